@@ -8,7 +8,9 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from typing import Any, Protocol, TypeVar
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, Protocol, TypeVar
 
 from maom.core.errors import MaomError
 from maom.core.watchdog import LOOK_SECONDS, Watchdog, running_plugin
@@ -16,6 +18,17 @@ from maom.core.watchdog import LOOK_SECONDS, Watchdog, running_plugin
 ResultT = TypeVar("ResultT")
 
 _OVERDUE_SECONDS = 0.5
+_BRIEF_CALLS_IN_A_TURN = 8
+
+
+@dataclass(frozen=True)
+class Brief(Generic[ResultT]):
+    """A call of MAOM's own code that takes about as long as handing it to another thread and back would."""
+
+    function: Callable[[], ResultT]
+
+    def __call__(self) -> ResultT:
+        return self.function()
 
 
 class Processor(Protocol):
@@ -43,13 +56,29 @@ class ComputeThread:
         self._thread = threading.Thread(target=self._work, name=f"maom-{name}", daemon=True)
         self._busy_since: float | None = None
         self._hang: str | None = None
+        self._calls_given = self._calls_ended = self._brief_calls = 0
 
     def run(self, function: Callable[[], ResultT]) -> asyncio.Future[ResultT]:
+        if isinstance(function, Brief) and self._calls_given == self._calls_ended:
+            return self._run_on_loop(function)
+        self._calls_given += 1
         if self._thread.ident is None:
             self._thread.start()
         future: Future[ResultT] = Future()
         self._calls.put((future, function))
         return asyncio.wrap_future(future)
+
+    def _run_on_loop(self, function: Callable[[], ResultT]) -> asyncio.Future[ResultT]:
+        """Some results wait for the loop's next turn, so that a series of such calls lets messages through."""
+        loop = asyncio.get_running_loop()
+        future: asyncio.Future[ResultT] = loop.create_future()
+        settle = settling(future, function)
+        self._brief_calls += 1
+        if self._brief_calls % _BRIEF_CALLS_IN_A_TURN:
+            settle()
+        else:
+            loop.call_soon(lambda: future.cancelled() or settle())
+        return future
 
     async def set_up(self, function: Callable[[], ResultT], patience: float) -> ResultT:
         """`run`, but fail once one plug-in has taken `patience` seconds."""
@@ -79,17 +108,31 @@ class ComputeThread:
 
     def _work(self) -> None:
         while call := self._calls.get():
-            if call[0].set_running_or_notify_cancel():
-                self._busy_since = time.monotonic()
-                try:
-                    call[0].set_result(call[1]())
-                except BaseException as error:
-                    call[0].set_exception(passable(error))
-                self._busy_since = self._hang = None
+            self._carry_out(*call)
             del call  # It may hold a large problem.
 
+    def _carry_out(self, future: Future[ResultT], function: Callable[[], ResultT]) -> None:
+        if not future.set_running_or_notify_cancel():
+            self._calls_ended += 1
+            return
+        self._busy_since = time.monotonic()
+        settle = settling(future, function)
+        self._busy_since = self._hang = None
+        self._calls_ended += 1  # Before the caller hears, so that its next call finds the thread idle.
+        settle()
 
-def passable(error: BaseException) -> Exception:
+
+def settling(
+    future: Future[ResultT] | asyncio.Future[ResultT], function: Callable[[], ResultT]
+) -> Callable[[], None]:
+    """Run `function` now, and return the call that gives the future its result or its error."""
+    try:
+        return partial(future.set_result, function())
+    except BaseException as error:
+        return partial(future.set_exception, _passable(error))
+
+
+def _passable(error: BaseException) -> Exception:
     """asyncio would take SystemExit or StopIteration as meant for itself."""
     if isinstance(error, Exception) and not isinstance(error, StopIteration):
         return error

@@ -27,6 +27,5 @@ class CrossoverAgent(Worker[None]):
         if len(task.better) != len(task.worse):
             raise Refused("the parents do not pair up")
         better, worse, rng = job.batch(task.better), job.batch(task.worse), job.rng(task.generation)
-        return await self.make_starts(
-            partial(job.space.cross, job.operator(task.operator), better, worse, rng)
-        )
+        cross = partial(job.space.cross, job.operator(task.operator), better, worse, rng)
+        return await self.make_starts(cross, len(better) * job.space.unit_of_work)

@@ -56,7 +56,7 @@ class PerturbationAgent(Worker[Memory]):
         else:
             archive = await self._archive(job, memory, task)
             move = partial(_strongly_perturbed, job, solutions, archive, memory.produced[task.variant], rng)
-        return await self.make_starts(move)
+        return await self.make_starts(move, len(solutions) * job.space.unit_of_work)
 
     async def _archive(self, job: Job, memory: Memory, task: Perturb) -> Solutions:
         if memory.archive is None or memory.archive[0] != task.generation:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import math
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from maom.agents import host
+from maom.agents.compute import Brief
 from maom.agents.fipa import ontology
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.content import Content, Done, type_name
@@ -45,6 +47,7 @@ MemoryT = TypeVar("MemoryT")
 OrderT = TypeVar("OrderT", bound=Order)
 
 _CALL_WORK, _ENTRY_WORK = 1e-4, 1e-7  # About what the built-in crossovers and perturbations take.
+_BRIEF_WORK = 1e-3
 
 
 class Compute(Protocol):
@@ -109,6 +112,11 @@ class Job:
 
     def batch(self, rows: Rows) -> Solutions:
         return as_batch(rows, self.problem.size)
+
+    def call(self, function: Callable[[], ResultT], work: float) -> Callable[[], ResultT]:
+        """`function`, marked if its work is brief. A plug-in's never is, as it might not return."""
+        is_brief = work <= _BRIEF_WORK and not getattr(self.space, "has_plugins", True)
+        return Brief(function) if is_brief else function
 
     def costs(self, solutions: Solutions) -> list[Cost]:
         return list(self.space.costs(solutions)) if len(solutions) else []
@@ -237,7 +245,7 @@ class Worker(MobileAgent, Generic[MemoryT]):
         """Run search code off the event loop, so that the agent goes on answering."""
         return await self._thread.run(function)
 
-    async def make_starts(self, operator: Callable[[], Solutions]) -> Batch:
+    async def make_starts(self, operator: Callable[[], Solutions], most_work: float = math.inf) -> Batch:
         """`compute`, for an operator that counts no work of its own: it is charged by what it returns."""
 
         def charged() -> Solutions:
@@ -245,7 +253,8 @@ class Worker(MobileAgent, Generic[MemoryT]):
             host.spend(_CALL_WORK + _ENTRY_WORK * starts.size)
             return starts
 
-        starts, seconds = await self.compute(functools.partial(timed, charged))
+        call: Callable[[], tuple[Solutions, float]] = functools.partial(timed, charged)
+        starts, seconds = await self.compute(self._held[0].call(call, most_work) if self._held else call)
         return Batch(solutions=starts.tolist(), kernel_seconds=seconds)
 
     def report_fault(self, kind: str, cause: str, agent: str | None = None) -> bool:

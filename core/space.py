@@ -35,6 +35,9 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
         operators = (*self._methods.values(), *self._crossovers, self._reduced, self._strong)
         self._built_in = [each for each in operators if type(each).__module__.startswith("maom.")]
         """What the others return is checked."""
+        self.has_plugins = len(self._built_in) < len(operators) or any(
+            not type(each).__module__.startswith("maom.") for each in (self, problem)
+        )
 
     @property
     @abstractmethod

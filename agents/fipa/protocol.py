@@ -26,6 +26,7 @@ MAILBOX_SIZE = 64
 REMEMBERED_CONVERSATIONS = 2048
 LONGEST_REASON = 500
 LONGEST_TIMEOUT_SECONDS = 1e9
+_LONGEST_KEPT = 4096  # Of a question's content, when it will not be sent again.
 
 ERRORS: dict[Performative, type[ConversationError]] = {
     Performative.REFUSE: Refused,
@@ -259,7 +260,8 @@ class InteractionProtocol(Behaviour):
         asked.add(question.reply_with)
         self._message_history.asked.note((*key, question.reply_with), None)
         self.agent.post(question)
-        kept = question if self.agent.repeats else replace(question, content="")
+        is_kept_whole = self.agent.repeats or len(question.content) <= _LONGEST_KEPT
+        kept = question if is_kept_whole else replace(question, content="")
         outcome = asyncio.get_running_loop().create_future()
         self.conversations[key] = Conversation(
             kept, type_name(kind), expect, outcome, asked=asked, heard=heard

@@ -57,7 +57,7 @@ class Progress:
             self._best, self._iterations = self._walk.best[None], self._walk.iterations
             self._first_score = self._best_score = score(job.problem, job.problem.cost(self._best[0]))
 
-        await self._compute(begin)
+        await self._compute(job.call(begin, job.space.unit_of_work))
 
     @property
     def iterations_left(self) -> int:
@@ -68,6 +68,7 @@ class Progress:
         problem, limits, walk = self.job.problem, self.job.settings.conditions, self._walk
         steps = min(self.iterations_left, conditions.steps_until_next_look(limits, self.stagnation))
 
+        work = steps * self.job.space.unit_of_work / problem.size
         help_, self._help, faults = self._help, None, []
 
         def advance() -> tuple[int, Solution, Cost]:
@@ -78,12 +79,16 @@ class Progress:
             except InputError as error:
                 faults.append(f"it sent a wrong result: {error}")
             idle = walk.advance(steps, self.stop)
-            host.spend(_STEP_WORK + steps * self.job.space.unit_of_work / problem.size)
+            host.spend(_STEP_WORK + work)
             self._seconds += host.monotonic() - began
             self._current, self._iterations = walk.current[None], walk.iterations
-            return idle, (reached := walk.best), problem.cost(reached)
+            if (reached := walk.best).tobytes() == self._best.tobytes():
+                return idle, reached, score(problem, self._best_score)
+            return idle, reached, problem.cost(reached)
 
-        idle, reached, cost = await self._compute(advance)
+        idle, reached, cost = await self._compute(
+            self.job.call(advance, max(work, self.job.space.unit_of_work))
+        )
         if help_ and faults:
             self._helping.blame(self._task, help_[0], faults[0])
             self.was_helped = False
@@ -106,4 +111,5 @@ class Progress:
         self._help, self.was_helped = None if given is None else (decision, given[0]), given is not None
 
     async def found(self) -> Found:
-        return await self._compute(partial(self.job.found, self._best, self._iterations, 0, self._seconds))
+        found = partial(self.job.found, self._best, self._iterations, 0, self._seconds)
+        return await self._compute(self.job.call(found, self.job.space.unit_of_work))

@@ -181,14 +181,11 @@ class QapInstance(Problem):
         """The batch as int32, if every row is a feasible solution."""
         batch = _integers(assignments, 2)
         self._check_length(batch.shape[1])
-        ordered = np.sort(batch, axis=1)
-        count = self.location_count
-        if len(batch) and (ordered[:, 0].min() < 0 or ordered[:, -1].max() >= count):
-            wrong = batch[(batch < 0) | (batch >= count)][0]
-            raise InputError(f"assignment: location {wrong} is not between 0 and {count - 1}")
-        if (repeated := ordered[:, 1:] == ordered[:, :-1]).any():
-            location = self.location_axis.describe(ordered[:, 1:][repeated][0])
-            raise InputError(f"assignment: location {location} is used twice")
+        ordered = batch.copy()
+        ordered.sort()
+        # Comparing bytes is much the quickest way to pass one permutation, which lockstep does at every step.
+        if ordered.tobytes() != self._identity_bytes or batch.dtype != np.int32:
+            self._check_locations(batch, ordered)
         if self.fixed and (moved := batch[:, self._pinned[0]] != self._pinned[1]).any():
             raise self._misplaced("is fixed at", *self._pinned[:, np.argwhere(moved)[0, 1]])
         if self.forbidden is not None and not allow_forbidden:
@@ -248,6 +245,19 @@ class QapInstance(Problem):
     def _check_length(self, length: int) -> None:
         if length != self.size:
             raise InputError(f"assignment: has {length} entries, but there are {self.size} facilities")
+
+    @functools.cached_property
+    def _identity_bytes(self) -> bytes:
+        return self._everyone.astype(np.int32).tobytes()
+
+    def _check_locations(self, batch: Matrix, ordered: Matrix) -> None:
+        count = self.location_count
+        if len(batch) and (ordered[:, 0].min() < 0 or ordered[:, -1].max() >= count):
+            wrong = batch[(batch < 0) | (batch >= count)][0]
+            raise InputError(f"assignment: location {wrong} is not between 0 and {count - 1}")
+        if (repeated := ordered[:, 1:] == ordered[:, :-1]).any():
+            location = self.location_axis.describe(ordered[:, 1:][repeated][0])
+            raise InputError(f"assignment: location {location} is used twice")
 
     def _misplaced(self, rule: str, facility: int, location: int) -> InputError:
         who, where = self.facility_axis.describe(facility), self.location_axis.describe(location)

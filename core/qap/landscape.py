@@ -56,7 +56,11 @@ class Landscape:
             return np.zeros((1, self.size), np.int32)
         return symmetries(self.distance, None if self._linear is None else self._linear.T)
 
-    @property
+    @functools.cached_property
+    def _rank(self) -> NDArray[np.intp]:
+        return np.argsort(self._order)
+
+    @functools.cached_property
     def is_flat(self) -> bool:
         """Whether there is, up to twins, only one solution."""
         return self.size < 2 or bool(self.twin_end[0] == self.size)
@@ -76,27 +80,28 @@ class Landscape:
         linear = None if self._linear is None else self._linear[self._order]
         return pack(self._flow[np.ix_(self._order, self._order)], self.distance, linear, self.twin_end)
 
-    def excess(self, permutation: Permutations, other: Permutations) -> Cost:
-        """How much more `permutation` costs than `other`, in the kernels' unit."""
+    def cost(self, permutation: Permutations) -> Cost:
+        """The reduced problem's."""
+        square = permutation.take(self._rank)
+        total = np.einsum("ij,ij", self._flow, self.distance.take(square, 0).take(square, 1))
+        if self._linear is not None:
+            total += self._linear[np.arange(self.size), square].sum()
+        cost: Cost = total.item()
+        return cost
 
-        def cost(positions: Permutations) -> Any:
-            square = np.empty_like(positions)
-            square[self._order] = positions
-            total = np.einsum("ij,ij", self._flow, self.distance[np.ix_(square, square)])
-            return total if self._linear is None else total + self._linear[np.arange(self.size), square].sum()
-
-        difference: Cost = (cost(permutation) - cost(other)).item()
+    def in_kernel_units(self, difference: Cost) -> Cost:
         return difference // self._packed[1] if isinstance(difference, int) else difference
 
     def enter(self, assignments: Solutions) -> Permutations:
         """Turn the caller's assignments into the kernels' permutations."""
         square = self.reduction.to_square(assignments)
-        return np.ascontiguousarray((invert(square) if self._inverted else square)[:, self._order], np.int32)
+        return np.ascontiguousarray(
+            (invert(square) if self._inverted else square).take(self._order, 1), np.int32
+        )
 
     def leave(self, permutations: Permutations, rng: np.random.Generator | None = None) -> Solutions:
         """The way back. With `rng`, a row that uses a forbidden placement is mended."""
-        square = np.empty_like(permutations)
-        square[:, self._order] = permutations
+        square = permutations.take(self._rank, 1)
         if self._inverted:
             square = invert(square)
         return self.reduction.from_square(square if rng is None else self.reduction.repair(square, rng))
@@ -117,4 +122,5 @@ def _merit(matrix: NDArray[Any], twins: NDArray[np.intp]) -> tuple[int, int]:
 
 
 def shuffled(count: int, size: int, rng: np.random.Generator) -> Permutations:
-    return np.ascontiguousarray(rng.permuted(np.tile(np.arange(size, dtype=np.int32), (count, 1)), axis=1))
+    rows = np.arange(size, dtype=np.int32)[None].repeat(count, axis=0)
+    return rng.permuted(rows, axis=1, out=rows)

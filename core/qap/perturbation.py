@@ -22,8 +22,7 @@ def swap_at_random(batch: Permutations, share: float, rng: Generator) -> None:
 def avoid_archive(batch: Permutations, archive: Permutations, share: float, rng: Generator) -> None:
     """Send `share` of the facilities, in random order, each to the free location that the archive uses least."""
     count, size = batch.shape
-    usage = np.zeros((size, size), np.int16)
-    for member in archive:
-        usage[np.arange(size), member] += 1
+    cells = (archive + size * np.arange(size)).ravel()
+    usage = np.bincount(cells, minlength=size * size).astype(np.int16).reshape(size, size)
     movers = shuffled(count, size, rng)[:, : max(2, round(share * size))]
     move_to_least_used(batch, np.ascontiguousarray(movers), usage)

@@ -68,7 +68,7 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         searches: list[Search] = [*annealings, *tabus] if prefers_annealing else [*tabus, *annealings]
         return Builder(self._square, searches, self.search, lambda: self._dense.matrices.flow.dtype)
 
-    @property
+    @functools.cached_property
     def unit_of_work(self) -> float:
         """About what it takes to reach a local optimum: n tabu iterations, or some trials for each flow."""
         if self._square.is_sparse:

@@ -172,7 +172,11 @@ def is_graph(matrix: Stored) -> bool:
 
 def invert(permutations: Solutions) -> Solutions:
     inverse = np.empty_like(permutations)
-    np.put_along_axis(inverse, permutations, np.arange(permutations.shape[-1], dtype=np.int32), axis=-1)
+    places = np.arange(permutations.shape[-1], dtype=np.int32)
+    if permutations.size == len(places):
+        inverse.put(permutations, places)
+    else:
+        inverse[np.arange(len(permutations))[:, None], permutations] = places
     return inverse
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from maom.core.problem import Solution, StopFlag
+from maom.core.problem import Cost, Solution, StopFlag
 from maom.core.qap.kernels.field import build_field
 from maom.core.qap.kernels.gains import build_gains
 from maom.core.qap.kernels.sampled_tabu import sampled_tabu_search
@@ -30,6 +30,8 @@ class TabuWalk:
         workspace.random_state[0] = rng.integers(2**63)
         workspace.best[:] = workspace.position[:] = landscape.enter(start[None])[0]
         workspace.costs[:] = 0
+        self._priced: tuple[bytes, Cost] = b"", 0
+        """The best solution at the latest jump, and its cost."""
         self._is_built = False
 
     @property
@@ -58,9 +60,10 @@ class TabuWalk:
     def jump(self, solution: Solution) -> None:
         landscape, workspace = self._landscape, self._workspace
         workspace.position[:] = landscape.enter(solution[None])[0]
-        workspace.costs[CURRENT] = workspace.costs[BEST] + landscape.excess(
-            workspace.position, workspace.best
-        )
+        if self._priced[0] != (best := workspace.best.tobytes()):
+            self._priced = best, landscape.cost(workspace.best)
+        excess = landscape.in_kernel_units(landscape.cost(workspace.position) - self._priced[1])
+        workspace.costs[CURRENT] = workspace.costs[BEST] + excess
         if workspace.costs[CURRENT] < workspace.costs[BEST]:
             workspace.costs[BEST], workspace.best[:] = workspace.costs[CURRENT], workspace.position
         self._is_built = False

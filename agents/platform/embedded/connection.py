@@ -5,8 +5,7 @@ import base64
 import hmac
 from collections.abc import Mapping
 from typing import Any
-from xml import sax
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from pyjabber.features.Features import SASL_feature, start_tls_feature
 from pyjabber.features.SASL.utils import success_response
@@ -83,27 +82,36 @@ class _Negotiator(StreamNegotiator):  # type: ignore[misc]
 
 
 class _Parser(XMLParser):  # type: ignore[misc]
-    def __init__(self, *args: Any) -> None:
-        super().__init__(*args)
-        self._pieces: list[str] = []
+    """pyjabber's, with the elements built by ElementTree. Its own SAX handlers were most of the server's time."""
 
-    def characters(self, content: str) -> None:
-        """pyjabber copies all the text so far at each entity or line break, which takes quadratic time."""
-        if len(self._stack) > 1:
-            self._pieces.append(content)
+    def restart(self) -> None:
+        """Parse a new document. pyjabber goes on with the old one, where an XML declaration is an error."""
+        self._events: Any = XMLPullParser(("start", "end"))
+        self._depth = 0
 
-    def startElementNS(self, *args: Any) -> None:
-        self._flush()
-        super().startElementNS(*args)
+    def feed(self, data: bytes) -> None:
+        """Raises ParseError."""
+        self._events.feed(data)
+        if hasattr(self._events, "flush"):  # Expat 2.6 would hold back a tag that came in two pieces.
+            self._events.flush()
+        for event, element in self._events.read_events():
+            if event == "start":
+                self._depth += 1
+                if self._depth == 1:
+                    self._open_stream(element)
+                continue
+            self._depth -= 1
+            if self._depth == 1:
+                self._stream_negotiator.put(element)
+                self._stream.clear()
+            elif self._depth == 0:
+                self._connection_manager.close(self._peer)
 
-    def endElementNS(self, *args: Any) -> None:
-        self._flush()
-        super().endElementNS(*args)
-
-    def _flush(self) -> None:
-        if self._pieces and self._stack:
-            super().characters("".join(self._pieces))
-        self._pieces.clear()
+    def _open_stream(self, element: Element) -> None:
+        if element.tag != _STREAM_TAG:
+            raise ParseError("the document is not an XMPP stream")
+        self._stream = element
+        self._stream_negotiator.put(Element(_STREAM_TAG))
 
     def reset_stack(self) -> None:
         """pyjabber calls this after the TLS handshake, when it may already hold the client's next header."""
@@ -126,12 +134,7 @@ class Connection(XMLProtocol):  # type: ignore[misc]
         self.restart_stream()
 
     def restart_stream(self) -> None:
-        """Parse a new document. pyjabber goes on with the old one, where an XML declaration is an error."""
-        self._content_handler._stack.clear()
-        self._xml_parser = sax.make_parser()
-        self._xml_parser.setFeature(sax.handler.feature_namespaces, True)
-        self._xml_parser.setFeature(sax.handler.feature_external_ges, False)
-        self._xml_parser.setContentHandler(self._content_handler)
+        self._content_handler.restart()
 
     def _open_session(self, transport: asyncio.Transport) -> Session:
         self._login_deadline.cancel()
@@ -145,7 +148,10 @@ class Connection(XMLProtocol):  # type: ignore[misc]
             if self._login_bytes > LOGIN_BYTES:
                 self._transport.abort()
                 return
-        super().data_received(data)
+        try:
+            self._content_handler.feed(data)
+        except ParseError:
+            self._transport.close()
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._login_deadline.cancel()

@@ -1,10 +1,16 @@
 """Stanzas as XML with default namespaces. RFC 6120 §4.8.5 forbids the prefixes that ElementTree would write."""
 
+import functools
+import re
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape, quoteattr
 
 _XML = "http://www.w3.org/XML/1998/namespace"
 _ENTITIES = {"\r": "&#13;"}  # The reader would take a bare one for a line feed.
+_SPECIAL = re.compile("[&<>\r]")
+_LONGEST_REMEMBERED = 1000
+
+Attributes = tuple[tuple[str, str], ...]
 
 
 def serialize(stanza: Element) -> bytes:
@@ -16,14 +22,29 @@ def serialize(stanza: Element) -> bytes:
             parts.append(item)
             continue
         element, inherited = item
-        namespace, name = _split(element.tag)
-        parts.append(f"<{name}" if namespace == inherited else f"<{name} xmlns={quoteattr(namespace)}")
-        parts += [_attribute(*pair, number) for number, pair in enumerate(element.attrib.items())]
-        parts.append(f">{escape(element.text, _ENTITIES)}" if element.text else ">")
-        pending.append(f"</{name}>")
-        for child in reversed(element):
-            pending += escape(child.tail, _ENTITIES) if child.tail else "", (child, namespace)
+        opening, closing, namespace = _remembered_tags(element.tag, tuple(element.items()), inherited)
+        if len(opening) > _LONGEST_REMEMBERED:
+            _remembered_tags.cache_clear()
+        parts.append(opening + _text(element.text) if element.text else opening)
+        pending.append(closing)
+        for child in element[::-1]:
+            if child.tail:
+                pending.append(_text(child.tail))
+            pending.append((child, namespace))
     return "".join(parts).encode()
+
+
+def _text(text: str) -> str:
+    return escape(text, _ENTITIES) if _SPECIAL.search(text) else text
+
+
+@functools.lru_cache(maxsize=256)
+def _remembered_tags(tag: str, attributes: Attributes, inherited: str) -> tuple[str, str, str]:
+    """An element's opening and closing tags, and its namespace. Nearly all are the same in every message."""
+    namespace, name = _split(tag)
+    declaration = "" if namespace == inherited else f" xmlns={quoteattr(namespace)}"
+    rest = "".join(_attribute(*pair, number) for number, pair in enumerate(attributes))
+    return f"<{name}{declaration}{rest}>", f"</{name}>", namespace
 
 
 def _split(name: str) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """SPADE's stanza form, written and read without slixmpp's costly stanza objects."""
 
+import functools
 import re
 from xml.etree.ElementTree import Element
 
@@ -10,6 +11,7 @@ from maom.core.errors import InputError
 
 MESSAGE_TAG = "{jabber:client}message"
 _FORM = "{jabber:x:data}"
+_FIELD, _VALUE = f"{_FORM}field", f"{_FORM}value"
 _THREAD_FIELD = "_thread_node"
 
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -25,14 +27,16 @@ def _attribute(text: str) -> str:
     return _text(text).replace('"', "&quot;")
 
 
+@functools.lru_cache(maxsize=64)  # Half of a message's fields are those of many others.
+def _field(name: str, value: str) -> str:
+    return f'<field var="{_attribute(name)}" type="text-single"><value>{_text(value)}</value></field>'
+
+
 def write_stanza(message: Message) -> str:
     fields = dict(message._metadata)
     if message.thread:
         fields[_THREAD_FIELD] = message.thread
-    form = "".join(
-        f'<field var="{_attribute(name)}" type="text-single"><value>{_text(value)}</value></field>'
-        for name, value in fields.items()
-    )
+    form = "".join(map(_field, fields, fields.values()))
     # A bounce carries little but the id of the stanza that caused it.
     stanza_id = f' id="{_attribute(fields["reply-with"])}"' if "reply-with" in fields else ""
     stanza = (
@@ -47,10 +51,10 @@ def write_stanza(message: Message) -> str:
 
 def read_stanza(stanza: Element) -> Message:
     fields = {
-        field.get("var", ""): field.findtext(f"{_FORM}value", "")
+        field.get("var", ""): field.findtext(_VALUE, "")
         for form in stanza.findall(f"{_FORM}x")
         if form.findtext(f"{_FORM}title") == SPADE_X_METADATA
-        for field in form.findall(f"{_FORM}field")
+        for field in form.findall(_FIELD)
     }
     thread = fields.pop(_THREAD_FIELD, None)
     body = stanza.findtext("{jabber:client}body", "")

@@ -8,11 +8,10 @@ import random
 from collections import deque
 from collections.abc import Callable
 from datetime import datetime, timedelta
-from functools import partial
 from typing import Any, TypeVar
 
 from maom.agents import host
-from maom.agents.compute import Processor, passable
+from maom.agents.compute import Processor, settling
 from maom.core.watchdog import warning_of_slow_plugins
 
 ResultT = TypeVar("ResultT")
@@ -107,10 +106,7 @@ class _Core:
             self._begin(*self._calls.popleft())
 
     def _begin(self, future: asyncio.Future[Any], function: Callable[[], Any]) -> None:
-        try:
-            settle = partial(future.set_result, function())
-        except BaseException as error:
-            settle = partial(future.set_exception, passable(error))
+        settle = settling(future, function)
 
         def end() -> None:
             if not timer.cancelled():

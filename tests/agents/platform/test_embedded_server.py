@@ -241,3 +241,23 @@ def test_stock_pyjabber_still_needs_the_workarounds():
     assert b"from=" not in Stream.responseStream({"to": "localhost"})
     assert '(elem.text or "") + content' in getsource(XMLParser.characters)
     assert getsource(XMLParser.reset_stack).split()[-1] == "self._stack.clear()"
+
+
+async def test_a_stanza_may_come_a_byte_at_a_time_and_hold_an_element_named_stream(running):
+    reader, writer = await asyncio.open_connection("127.0.0.1", running.port)
+    login = (HEADER, b"features>"), (auth("guest", running.server.password("guest")), b"success")
+    async with asyncio.timeout(20):
+        for text, marker in (*login, (HEADER, b"features>"), (BIND, b"iq>")):
+            writer.write(text.encode())
+            await reader.readuntil(marker)
+        for byte in " <message to='guest@localhost'><body>é &amp; ü</body><stream/></message>".encode():
+            writer.write(bytes([byte]))
+            await asyncio.sleep(0.001)
+        heard = (await reader.readuntil(b"</message>")).decode()
+    writer.close()
+    assert heard.endswith("<body>é &amp; ü</body><stream></stream></message>")
+
+
+@pytest.mark.parametrize("text", ["<message/>", "GET / HTTP/1.1\r\n\r\n", f"{HEADER}<a></b>"])
+async def test_what_is_no_xmpp_stream_ends_the_connection(running, text):
+    assert "<message" not in await talk(running.port, (text, None))
