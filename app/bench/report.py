@@ -104,12 +104,12 @@ def write_report(folder: Path, baseline: str | None = None, target_gap: float | 
     legends = dict.fromkeys(legend for section in sections for legend in section.legends())
     text = "\n\n".join([*parts, *legends]) + "\n"
     rows = [row for section in sections for row in section.summary_rows()]
-    _write(folder / "summary.csv", spreadsheet.as_csv(rows).encode())
-    _write(folder / "runs.csv", spreadsheet.as_csv(spreadsheet.run_rows(results)).encode())
-    _write(folder / "report.md", text.encode())
+    write_file(folder / "summary.csv", spreadsheet.as_csv(rows).encode())
+    write_file(folder / "runs.csv", spreadsheet.as_csv(spreadsheet.run_rows(results)).encode())
+    write_file(folder / "report.md", text.encode())
     for section in sections:
         for table in section.tables:
-            _write(folder / "tables" / section.file_name(table.name, "tex"), as_latex(table).encode())
+            write_table(folder, table, section.file_name(table.name, "tex"))
     _write_plots(folder, sections)
     return text
 
@@ -123,13 +123,17 @@ def _write_plots(folder: Path, sections: list[Section]) -> None:
     for section in sections:
         for name, figure in section.figures():
             for extension in FORMATS:
-                _write(folder / section.file_name(name, extension), render(figure, extension))
+                write_file(folder / section.file_name(name, extension), render(figure, extension))
                 figure.set_layout_engine(
                     "none"
                 )  # Laying out is slow, and the first layout suits every format.
 
 
-def _write(path: Path, content: bytes) -> None:
+def write_table(folder: Path, table: Table, name: str) -> None:
+    write_file(folder / "tables" / name, as_latex(table).encode())
+
+
+def write_file(path: Path, content: bytes) -> None:
     try:
         path.parent.mkdir(exist_ok=True)
     except OSError as error:

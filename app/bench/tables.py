@@ -1,5 +1,8 @@
 """The paper's table of quality by instance, with each variant's totals and failures."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from maom.bench.results import Results, mean
 from maom.bench.table import Bold, Table, percent, seconds_format
 from maom.output.text import counted, describe_fault
@@ -27,18 +30,36 @@ def quality(results: Results) -> Table:
     return Table("quality", headings, rows)
 
 
+class Score(NamedTuple):
+    """One variant's, over some instances."""
+
+    deviation: float
+    hits: int
+    runs: int
+    seconds: float | None
+
+    def __str__(self) -> str:
+        return f"{percent(self.deviation)} ({self.hits}/{self.runs})"
+
+
+def score(results: Results, variant: str, instances: Sequence[str]) -> Score | None:
+    """None while one of the instances has no result."""
+    runs = results.of(variant, instances)
+    by_instance = [results.of(variant, [instance]) for instance in instances]
+    deviations = [mean(map(results.deviation, own)) for own in by_instance]
+    if None in deviations:
+        return None
+    seconds = mean(mean(run.outcome.time_to_best for run in own) for own in by_instance)
+    return Score(mean(deviations) or 0.0, sum(map(results.is_hit, runs)), len(runs), seconds)
+
+
 def _scores(results: Results, instances: list[str]) -> list[str]:
     cells = []
     for variant in results.variants:
-        runs = results.of(variant, instances)
-        by_instance = [results.of(variant, [instance]) for instance in instances]
-        deviations = [mean(map(results.deviation, own)) for own in by_instance]
-        if None in deviations:
-            cells += ["failed" if runs and len(instances) == 1 else "-", "-"]
-            continue
-        hits = sum(map(results.is_hit, runs))
-        seconds = mean(mean(run.outcome.time_to_best for run in own) for own in by_instance)
-        cells += [f"{percent(mean(deviations) or 0.0)} ({hits}/{len(runs)})", _seconds(seconds)]
+        if own := score(results, variant, instances):
+            cells += [str(own), _seconds(own.seconds)]
+        else:
+            cells += ["failed" if results.of(variant, instances) and len(instances) == 1 else "-", "-"]
     return cells
 
 

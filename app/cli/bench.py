@@ -28,7 +28,9 @@ VARIANTS = {
 
 class RunByDefault(click.Group):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        if args and args[0] not in (*self.commands, *ctx.help_option_names):
+        # An experiment file could have had the name of the newest command.
+        is_file = args[:1] == ["reproduce"] and Path(args[0]).is_file()
+        if args and (is_file or args[0] not in (*self.commands, *ctx.help_option_names)):
             args = ["run", *args]
         return super().parse_args(ctx, args)
 
@@ -87,7 +89,6 @@ def bench() -> None:
 def run(
     file: Path | None,
     instances: tuple[str, ...],
-    seeds: str | None,
     builtin: tuple[str, ...],
     config: tuple[str, ...],
     external: tuple[str, ...],
@@ -109,6 +110,56 @@ def run(
     if file is None and not instances:
         raise InputError("give an experiment file, or --instances")
 
+    overrides["instances"] = _listed(instances) or None
+    overrides["variants"] = {
+        **{name: VARIANTS[name] for name in builtin},
+        **{name: {"config": str(Path(path).absolute())} for name, path in _named("--config", config)},
+        **{name: {"command": command} for name, command in _named("--external", external)},
+    }
+    folder = out or RESULTS / (file.stem if file else "quick")
+    click.echo(_carry_out(file, overrides, only, jobs, folder, replace, retry_failed), nl=False)
+    say(f"The results are in {folder}")
+
+
+@bench.command()
+@click.option("--time", default=60.0, metavar="SECONDS", help="Search time for a run.  [default: 60]")
+@click.option("--seeds", default="101-102", metavar="LIST", help="Such as 1,2,3.  [default: 101-102]")
+@click.option("--transport", type=click.Choice(TRANSPORTS), help="[default: xmpp]")
+@click.option("--only", multiple=True, metavar="LIST", help="Just these variants, groups or instances.")
+@click.option("--jobs", type=click.IntRange(min=1), default=1, help="Simulated runs at once.")
+@click.option("--out", type=FILE, default=RESULTS / "reproduce", metavar="FOLDER", show_default=True)
+@click.option("--replace", is_flag=True, help="Set aside old runs whose settings differ, and redo them.")
+@click.option("--retry-failed", is_flag=True, help="Repeat the runs that failed.")
+def reproduce(
+    only: tuple[str, ...], jobs: int, out: Path, replace: bool, retry_failed: bool, **overrides: Any
+) -> None:
+    """Run the paper's experiments, and print its Tables 1 to 6 with our figures beside its own.
+
+    Each seed makes 63 runs: 21 instances with the variants paper, no-perturbation and no-crossover.
+    The same command resumes.
+
+    \b
+    Examples:
+      maom bench reproduce --time 5 --seeds 1
+      maom bench reproduce --time 600 --only paper,tai50a
+    """
+    from maom.bench.reproduction import paper_experiment, write_paper_tables
+
+    _carry_out(None, paper_experiment() | overrides, only, jobs, out, replace, retry_failed)
+    click.echo(write_paper_tables(out), nl=False)
+    say(f"The results are in {out}")
+
+
+def _carry_out(
+    file: Path | None,
+    overrides: dict[str, Any],
+    only: tuple[str, ...],
+    jobs: int,
+    folder: Path,
+    replace: bool,
+    retry_failed: bool,
+) -> str:
+    """Do the runs that `folder` lacks, and return the report."""
     from maom.bench.experiment import load_experiment
     from maom.bench.plan import outstanding, plan
     from maom.bench.progress import show_progress
@@ -116,19 +167,12 @@ def run(
     from maom.bench.runner import run_jobs
     from maom.bench.runs import RunStore
 
-    overrides["instances"] = _listed(instances) or None
-    overrides["seeds"] = None if seeds is None else _seeds(seeds)
-    overrides["variants"] = {
-        **{name: VARIANTS[name] for name in builtin},
-        **{name: {"config": str(Path(path).absolute())} for name, path in _named("--config", config)},
-        **{name: {"command": command} for name, command in _named("--external", external)},
-    }
-    experiment = load_experiment(
-        file, {name: value for name, value in overrides.items() if value is not None}
-    )
+    given = {name: value for name, value in overrides.items() if value is not None}
+    if "seeds" in given:
+        given["seeds"] = _seeds(given["seeds"])
+    experiment = load_experiment(file, given)
     make_plan = partial(plan, experiment, file.parent if file else Path(), _listed(only))
     wanted = make_plan()
-    folder = out or RESULTS / (file.stem if file else "quick")
     store = RunStore(folder)
     store.prepare()
     to_do = outstanding(wanted, store, replace, retry_failed)
@@ -138,8 +182,7 @@ def run(
         run_jobs(to_do, store, on_run, stop, jobs, make_plan)
     if stop.is_set():
         raise MaomError(f"interrupted: finished runs are in {folder}, and the same command does the rest")
-    click.echo(write_report(folder), nl=False)
-    say(f"The results are in {folder}")
+    return write_report(folder)
 
 
 @bench.command()
