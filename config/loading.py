@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from maom.config.plugins import load_plugins
 from maom.config.settings import DEFAULT_PROFILE, PROFILES, Settings, read_profile
 from maom.core.errors import InputError
+from maom.core.learning.conditions import STEP_COUNTS
 from maom.core.section import explain, laid_over
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
@@ -42,7 +43,7 @@ def load_settings(
     options = {name: value for name, value in options.items() if value is not None}
     chosen = {} if profile == DEFAULT_PROFILE else read_profile(profile)
     values: dict[str, Any] = {}
-    for layer in (read_profile(DEFAULT_PROFILE), defaults or {}, chosen, own, options):
+    for layer in (read_profile(DEFAULT_PROFILE), defaults or {}, chosen, _implied_by(own), own, options):
         values = laid_over(values, layer)
     try:
         settings = Settings.model_validate(values)
@@ -53,6 +54,13 @@ def load_settings(
     except InputError as error:
         raise InputError(f"{source}{error}") from error.__cause__
     return settings
+
+
+def _implied_by(own: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Settings that give q3, q4 or q5 and no length of a step count them in single iterations."""
+    conditions = own.get("conditions")
+    counts_steps = isinstance(conditions, Mapping) and any(name in conditions for name in STEP_COUNTS)
+    return {"lockstep": {"step_share": 0.0}} if counts_steps else {}
 
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:

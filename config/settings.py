@@ -40,6 +40,12 @@ class ArchiveSettings(Section):
 
 class LockstepSettings(Section):
     iterations: int = Field(ge=1, le=10**9)
+    step_share: float = Field(ge=0, le=1)
+
+    @property
+    def step(self) -> int:
+        """The iterations in one of the steps that q3, q4 and q5 count."""
+        return max(1, round(self.step_share * self.iterations))
 
 
 class AllocationSettings(Section):

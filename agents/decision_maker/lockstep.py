@@ -13,7 +13,7 @@ from maom.agents.decision_maker.run import Run
 from maom.agents.fipa.ontology import Call, Decision, Explore
 from maom.agents.team import Member, Team
 from maom.core.errors import InputError
-from maom.core.learning.conditions import CROSSOVER, LOCAL_SEARCH
+from maom.core.learning.conditions import LOCAL_SEARCH
 from maom.core.problem import Cost, Solution
 
 
@@ -34,16 +34,16 @@ class Lockstep:
         self._keep(current)  # Otherwise searches that all end in one optimum would leave no second parent.
         while (generation := await run.next_generation()) is not None:  # 7
             decision = run.decide(bool(self._team.crossover), self._team.added_actions)  # 9
+            start, best_before = current, run.best_score
             if decision.action == LOCAL_SEARCH:
                 results = await self._local_searches(generation, decision, current.solution)  # 11
             else:
                 results = await self._crossovers(generation, decision)  # 13
-                run.state.stagnation = 0  # 14
-            before, current = current, min(results, key=lambda result: result.score, default=current)  # 18-22
+            current = min(results, key=lambda result: result.score, default=current)  # 18-22
             is_new_best = self._keep(*results)  # 23-29
-            gain = max(0, before.score - current.score)
+            gain = best_before - run.best_score if is_new_best else 0
             run.state.record(gain, run.first_score - run.best_score, is_new_best)  # 31
-            run.chooser.learn(decision, reward=float(gain > 0))  # 8
+            run.chooser.learn(decision, reward=float(current.score < start.score))  # 8
             run.close_generation(generation)
             await run.exchange()
 
@@ -93,17 +93,16 @@ class Lockstep:
     async def _crossovers(self, generation: int, decision: Decision) -> list[Result]:
         run, dispatcher = self._run, self._dispatcher
         run.open_generation(generation)
+        task = run.breeding_task(decision.action, generation, *run.pick_parents(1), decision)
 
         async def cross(contract: Contract) -> Result | None:
-            task = run.breeding_task(decision.action, generation, *run.pick_parents(1), decision)
             rows = await dispatcher.breed(contract, task, run.settings.reply_seconds)
             if rows and (offspring := dispatcher.checked(rows, contract.member)) is not None:
                 with contextlib.suppress(InputError):  # An offspring that breaks a constraint is left out.
                     return Result(run.referee.scores(offspring)[0], offspring[0], contract.member.address)
             return None
 
-        kind = "cross" if decision.action == CROSSOVER else "act"
-        contracts = await self._award_all(kind, self._team.serving(decision.action))
+        contracts = await self._award_all(task.type, self._team.serving(decision.action))
         return list(filter(None, await asyncio.gather(*map(cross, contracts))))
 
     async def _award_all(self, task: str, members: list[Member]) -> list[Contract]:

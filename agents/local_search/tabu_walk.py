@@ -44,6 +44,7 @@ class Progress:
     ) -> None:
         self.job, self.stop, self._compute, self._rng = job, stop, compute, rng
         self._task, self._helping = task, memory.helping
+        self._limits = job.settings.conditions.in_iterations(job.settings.lockstep.step)
         self._log = memory.logbook.of(task.generation)
         self._iterations, self._seconds, self.stagnation = 0, 0.0, 0
         self._help: tuple[Decision, Solution] | None = None
@@ -65,7 +66,7 @@ class Progress:
 
     async def advance(self) -> Cost:
         """Search until a condition could hold, and return the gain on the best solution."""
-        problem, limits, walk = self.job.problem, self.job.settings.conditions, self._walk
+        problem, limits, walk = self.job.problem, self._limits, self._walk
         steps = min(self.iterations_left, conditions.steps_until_next_look(limits, self.stagnation))
 
         work = steps * self.job.space.unit_of_work / problem.size
@@ -100,7 +101,7 @@ class Progress:
         return gain
 
     def condition(self, gain: Cost) -> str | None:
-        limits = self.job.settings.conditions
+        limits = self._limits
         is_small = gain and not limits.is_large(gain, self._first_score - self._best_score)
         stagnant = conditions.stagnation_condition(limits, self.stagnation)
         return stagnant or (conditions.SMALL_GAIN if is_small else None)

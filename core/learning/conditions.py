@@ -23,6 +23,7 @@ DECISION_CONDITIONS = {
 DECISION_ACTIONS = (LOCAL_SEARCH, CROSSOVER)
 HELP_CONDITIONS = {SMALL_GAIN: ASK_PEER, STAGNANT: REDUCED, STUCK: STRONG}
 HELP_ACTIONS = (ASK_PEER, REDUCED, STRONG)
+STEP_COUNTS = ("recent_steps", "stagnant_steps", "stuck_steps")
 
 
 class ConditionParameters(Section):
@@ -42,6 +43,10 @@ class ConditionParameters(Section):
             raise ValueError("stuck_steps must be above stagnant_steps")
         return self
 
+    def in_iterations(self, step: int) -> Self:
+        """With q3, q4 and q5 in iterations, of which a step has `step`."""
+        return self.model_copy(update={name: step * getattr(self, name) for name in STEP_COUNTS})
+
     def is_large(self, gain: Cost, gained_so_far: Cost) -> bool:
         return gain >= self.large_gain * (gained_so_far if self.large_gain_unit == "share" else 1)
 
@@ -54,7 +59,7 @@ class SearchState:
         self._generations = 0
         self._last_gain: tuple[int, bool] | None = None
         self.stagnation = 0
-        """The paper's `opt`: generations since the last new best solution, or since a reset."""
+        """Generations since the last new best solution."""
 
     def record(self, gain: Cost, gained_so_far: Cost, is_new_best: bool) -> None:
         self._generations += 1

@@ -12,6 +12,22 @@ def test_a_file_is_laid_over_the_profile_that_it_names_and_options_over_both(tmp
     assert (settings.learning.evaporation, settings.learning.policy) == (0.9, "weight-matrix")
 
 
+@pytest.mark.parametrize(
+    ("config", "iterations"),
+    [
+        ({}, (700, 700, 875)),
+        ({"lockstep": {"iterations": 200}}, (140, 140, 175)),
+        ({"conditions": {"stuck_steps": 30}}, (20, 20, 30)),
+        ({"conditions": {"recent_steps": 400, "stagnant_steps": 400, "stuck_steps": 500}}, (400, 400, 500)),
+        ({"conditions": {"stuck_steps": 30}, "lockstep": {"step_share": 0.01}}, (200, 200, 300)),
+    ],
+)
+def test_a_file_that_gives_q3_to_q5_counts_iterations_unless_it_gives_a_step(config, iterations):
+    settings = load_settings("paper", config)
+    limits = settings.conditions.in_iterations(settings.lockstep.step)
+    assert (limits.recent_steps, limits.stagnant_steps, limits.stuck_steps) == iterations
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_is_read(tmp_path, encoding):
     path = tmp_path / "mine.toml"
