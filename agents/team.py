@@ -32,7 +32,7 @@ logger = logging.getLogger(__name__)
 MOST_STRIKES = 3
 PREPARE_SECONDS = 1800  # A first run compiles, and a large problem takes minutes to travel.
 _PREPARE_AGAIN_SECONDS = 120
-_MOST_LOST_UNREADY = 10
+_MOST_LOST_UNREADY = _MOST_LOST_EACH = 10
 _RETRY_SECONDS = 0.25
 _SLOW_SHARE = 0.25
 _REST_PER_SECOND = 20  # So waiting for a slow helper takes a twentieth of the asker's time at most.
@@ -107,7 +107,8 @@ class Team:
         self._members: dict[Entry, Member] = {}
         self._tasks: dict[Entry, asyncio.Task[None]] = {}
         self._changed = asyncio.Event()
-        self._lost_unready = 0
+        self._lost_unready = self._lost_since = self._most_searchers = 0
+        self._lost_at_generation = -1
         self._older: Parcel | None = None
         self._packing = asyncio.Lock()
         self._trouble = "none is registered"
@@ -299,8 +300,24 @@ class Team:
                 self._run.end(
                     "failure", f"{self._lost_unready} local search agents went down while preparing"
                 )
+            if entry.role == names.LOCAL_SEARCH and is_fault:
+                self._count_lost_searcher()
             self._tasks.pop(entry).cancel()
             self.drop(self._members.pop(entry), reason, is_fault)
+
+    def _count_lost_searcher(self) -> None:
+        """With no time limit, searchers that always leave before they deliver would keep the job going for ever."""
+        run = self._run
+        if run.time_limit is not None or run.clock.is_paused or not run.clock.seconds:
+            return
+        if self._lost_at_generation != run.generations:
+            self._lost_at_generation, self._lost_since, self._most_searchers = run.generations, 0, 1
+        self._lost_since += 1
+        self._most_searchers = max(self._most_searchers, len(self.local_search))
+        if self._lost_since >= _MOST_LOST_EACH * self._most_searchers:
+            run.end(
+                "failure", f"local search agents left {self._lost_since} times, with no result in between"
+            )
 
     def _note_change(self) -> None:
         self._run.count_searchers(len(self.local_search))

@@ -160,6 +160,15 @@ def test_a_society_that_is_lost_for_good_ends_with_its_best(run):
     )
 
 
+@pytest.mark.parametrize(("restarts", "ending"), [(9, "generations"), (12, "failure")])
+def test_searchers_that_keep_leaving_before_they_deliver_end_a_job_with_no_time_limit(run, restarts, ending):
+    events = [{"at": 1 + number / 2, "restart": "local-search"} for number in range(restarts)]
+    config = simulation(speeds={"*": 1, "local-search": 0.01}, events=events)
+    result = run(config, generations=4).result
+    assert result.stop_reason == ending
+    assert ending != "failure" or "left 20 times" in result.failure
+
+
 def test_the_inspector_replays_its_trace(run):
     traced = run(time_limit=1, islands=2)
     with maom.Inspector(traced.path) as inspector:
