@@ -2,7 +2,8 @@
 
 python benchmarks/simulation.py [--seeds N] [--time SECONDS]
 
-The simulated agents get the speed that the real run's searchers had, or 1 in the paper profile.
+The simulated agents get the speed that the real run's searchers had. The paper profile counts no work, so it
+takes the speed of the tuned run with the same instance, network and seed.
 """
 
 import argparse
@@ -24,10 +25,9 @@ FIRST_SEED = 101
 
 
 def measured_speed(trace: Path) -> float:
-    """The counted work that the searchers did in a second of kernel time, or 1 if they count none."""
+    """The counted work that the searchers did in a second of kernel time."""
     found = [each["content"] for each in read_trace(trace) if each["content"]["type"] == "found"]
-    work = sum(each["work"] for each in found)
-    return work / sum(each["kernel_seconds"] for each in found) if work else 1
+    return sum(each["work"] for each in found) / sum(each["kernel_seconds"] for each in found)
 
 
 def figures(problem: Problem, **options: Any) -> tuple[float, float, float]:
@@ -43,13 +43,16 @@ def main() -> None:
     print("Each cell is real / simulated.\n")
     print("| Instance | Profile | Network | Speed | Generations | Messages | Waiting % |")
     print("|---|---|---|---:|---:|---:|---:|")
+    measured: dict[tuple[str, str, int], float] = {}
     for (name, profile), (title, network) in itertools.product(CASES, NETWORKS.items()):
         problem, speeds, real, simulated = load_case(name).problem, [], [], []
         for seed in range(FIRST_SEED, FIRST_SEED + options.seeds):
             run = partial(figures, problem, time_limit=options.time, seed=seed, profile=profile)
             with tempfile.TemporaryDirectory() as folder:
                 real.append(run(config={"network": network}, trace=(trace := Path(folder, "trace"))))
-                speeds.append(measured_speed(trace))
+                if profile == "tuned":
+                    measured[name, title, seed] = measured_speed(trace)
+            speeds.append(measured[name, title, seed])
             config = {"network": network, "simulation": {"speeds": {"*": speeds[-1]}}}
             simulated.append(run(config=config, transport="simulated"))
         means = (map(fmean, zip(*runs, strict=True)) for runs in (real, simulated))
