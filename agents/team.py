@@ -306,7 +306,7 @@ class Team:
             self.drop(self._members.pop(entry), reason, is_fault)
 
     def _count_lost_searcher(self) -> None:
-        """With no time limit, searchers that always leave before they deliver would keep the job going for ever."""
+        """With no time limit, searchers that always leave before they deliver would keep a job going."""
         run = self._run
         if run.time_limit is not None or run.clock.is_paused or not run.clock.seconds:
             return
