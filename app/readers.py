@@ -2,36 +2,42 @@
 
 from __future__ import annotations
 
-import os
-import re
 from pathlib import Path
 
 from maom.config.loading import Config, load_settings
+from maom.core.coloring.files import holds_graph
 from maom.core.coloring.model import Coloring
 from maom.core.errors import InputError
-from maom.core.io.solutions import StatedSolution, read_plain_solution
-from maom.core.io.text import FilePath, Notify, Options, opened
+from maom.core.io.contents import plain_name
+from maom.core.io.solutions import StatedSolution, read_plain_solution, solution_in_rows
+from maom.core.io.text import FilePath, Notify, Options
 from maom.core.kinds import PROBLEMS, kinds, problem_class
 from maom.core.problem import Problem
 from maom.core.qap import formats
+from maom.core.qap.formats.solutions import read_placement_sheet
+from maom.core.qap.formats.sources.workbook import is_workbook
 from maom.core.qap.model import QAP
-
-_GRAPH_HEADER = re.compile(rb"^p\s+(edges?|col)\s+\d", re.MULTILINE)
-_SNIFFED_BYTES = 1 << 16
 
 
 def read(
-    path: FilePath, *, colors: int | None = None, config: Config | None = None, notify: Notify | None = None
+    path: FilePath,
+    *,
+    colors: int | None = None,
+    config: Config | None = None,
+    notify: Notify | None = None,
+    header: bool | None = None,
 ) -> Problem:
-    """Read a QAPLIB .dat file, a workbook, a DIMACS .col graph, or a plug-in problem's file.
+    """Read a QAPLIB .dat file, a workbook, a DIMACS graph or a list of edges, or a plug-in problem's file.
 
-    `colors` is the number that a graph may use. `config` is settings whose `problem` names the class to
-    read with; otherwise the suffix decides.
+    `colors` is the number that a graph may use, and `header` says whether its list begins with titles.
+    `config` is settings whose `problem` names the class to read with; otherwise the file decides.
     """
-    return read_as(class_of(path, config), Path(path), colors, Options(listener=notify))
+    kind = class_of(path, config, is_graph=colors is not None or header is not None)
+    return read_as(kind, Path(path), colors, Options(listener=notify), header)
 
 
-def class_of(path: FilePath | None, config: Config | None = None) -> type[Problem]:
+def class_of(path: FilePath | None, config: Config | None = None, is_graph: bool = False) -> type[Problem]:
+    """`is_graph` says that the user gave an option that only a graph takes."""
     if config is not None and (named := load_settings(config=config).problem):
         return PROBLEMS.find(named)
     if path is None:
@@ -39,14 +45,18 @@ def class_of(path: FilePath | None, config: Config | None = None) -> type[Proble
     for candidate in map(problem_class, kinds()):
         if Path(path).suffix.lower() in candidate.suffixes:
             return candidate
-    return Coloring if _looks_like_graph(path) else QAP
+    return Coloring if holds_graph(path, is_graph) else QAP
 
 
-def read_as(kind: type[Problem], path: Path, colors: int | None, options: Options) -> Problem:
+def read_as(
+    kind: type[Problem], path: Path, colors: int | None, options: Options, header: bool | None = None
+) -> Problem:
     if kind is Coloring:
-        return Coloring.read(path, colors, options.encoding)
-    if colors is not None:
-        raise InputError(f"{path}: is not a graph, so it takes no number of colours")
+        return Coloring.read(path, colors, options.encoding, header=header, notify=options.listener)
+    if colors is not None or header is not None:
+        raise InputError(
+            f"{path}: is not a graph, so it takes no {'header' if colors is None else 'number of colours'}"
+        )
     if kind is QAP:
         return formats.read(path, notify=options.listener)
     try:
@@ -65,12 +75,11 @@ def read_solution(
     """Read a solution to `problem` and recompute its cost. One that is not feasible is refused."""
     if isinstance(problem, QAP):
         return formats.read_solution(path, problem, notify=notify, encoding=encoding)
-    return read_plain_solution(path, problem, Options(None, encoding, notify))
-
-
-def _looks_like_graph(path: FilePath) -> bool:
-    # A pipe can be read only once.
-    if not os.path.isfile(path):  # noqa: PTH113 - Path.is_file raises on a very long name
-        return False
-    with opened(path) as file:
-        return bool(_GRAPH_HEADER.search(file.read(_SNIFFED_BYTES)))
+    options = Options(None, encoding, notify)
+    if is_workbook(path) or (problem.entry_names and plain_name(path).suffix.lower() in (".csv", ".tsv")):
+        sheet = read_placement_sheet(path, options)
+        rows = [
+            (sheet.place(row), row.filled[: 2 if is_workbook(path) else None]) for row in sheet.filled_rows()
+        ]
+        return solution_in_rows(rows, sheet.source, problem)
+    return read_plain_solution(path, problem, options)

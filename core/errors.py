@@ -1,4 +1,4 @@
-"""The errors that MAOM raises on purpose."""
+"""The errors and warnings that MAOM raises on purpose."""
 
 
 class MaomError(Exception):
@@ -7,3 +7,7 @@ class MaomError(Exception):
 
 class InputError(MaomError, ValueError):
     """A file, array, option or setting is wrong. The command line exits with code 2."""
+
+
+class InputWarning(UserWarning):
+    """Something in the input was skipped or guessed. The command line prints it as a note."""

@@ -17,6 +17,7 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from maom.core.errors import InputError
+from maom.core.io.reading import Part, Reading
 from maom.core.operators import OperatorSettings
 from maom.core.plugins import wrong_return
 from maom.core.returns import is_number
@@ -43,6 +44,10 @@ class Problem(ABC):
 
     name: str | None = None
     maximize: bool = False
+    entry_names: Sequence[str] | None = None
+    """What its files call each position of a solution, if not by its index."""
+    reading: Reading | None = None
+    """What was read, skipped and guessed, if MAOM's own readers made the problem."""
 
     @property
     @abstractmethod
@@ -117,6 +122,14 @@ class Problem(ABC):
     def details(self, assignment: ArrayLike) -> dict[str, Any]:
         """More about a feasible solution, for the result's JSON."""
         return {}
+
+    def outline(self, limit: int) -> list[Part]:
+        """The problem as tables of at most `limit` rows, for `maom show`."""
+        return []
+
+    def cost_shares(self, assignment: ArrayLike) -> list[float] | None:
+        """What each entry of a feasible solution adds to its cost, if the cost can be divided so."""
+        return None
 
 
 class Walk(Protocol):

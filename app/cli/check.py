@@ -28,7 +28,7 @@ CHECK_FORMAT_VERSION = 1
 def check(files: tuple[str, ...], config: Path | None, as_json: bool, **options: Any) -> None:
     """Recompute a solution's cost.
 
-    SOLUTION is a .sln, .json or .csv file. The problem is given as to `maom solve`. The exit code is 1
+    SOLUTION is a .sln, .json, .csv or .xlsx file. The problem is given as to `maom solve`. The exit code is 1
     when the file states a cost that is not the true one.
 
     \b

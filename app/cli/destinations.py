@@ -45,7 +45,7 @@ class Destinations:
         if self.picture:
             plot.check_destination(self.picture)
 
-    def deliver(self, problem: Problem, result: Result) -> bool:
+    def deliver(self, problem: Problem, result: Result, start: Any = None) -> bool:
         """Print and write the result; one failure stops none of the rest. Say whether all was written."""
         try:
             click.echo(self._text(problem, result))
@@ -54,7 +54,7 @@ class Destinations:
                     f"Conflicts remain with {counted(problem.colors, 'colour')}: allow more, or search longer."
                 )
         finally:
-            written = [self._write(path, problem, result) for path in self.files]
+            written = [self._write(path, problem, result, start) for path in self.files]
         return all(written)
 
     def _text(self, problem: Problem, result: Result) -> str:
@@ -62,12 +62,12 @@ class Destinations:
             return self.formats.json(problem, result).rstrip()
         return self.formats.report(problem, result)
 
-    def _write(self, path: Path, problem: Problem, result: Result) -> bool:
+    def _write(self, path: Path, problem: Problem, result: Result, start: Any) -> bool:
         try:
             if path == self.picture:
                 _draw(path, problem, result)
             else:
-                self.formats.write(path, problem, result)
+                self.formats.write(path, problem, result, start)
         except MaomError as error:
             complain(str(error))
             return False

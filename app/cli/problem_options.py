@@ -46,8 +46,29 @@ _OPTIONS = [
         "--colors", "--colours", "colors", type=int, metavar="K", help="For a graph: use at most K colours."
     ),
     click.option("--encoding", metavar="NAME", help="The files' encoding, when it is guessed wrongly."),
+    click.option(
+        "--columns",
+        multiple=True,
+        metavar="TABLE=A,B,C",
+        help="The columns to read, by title or number: from,to,amount or name,x,y. "
+        "TABLE is flow, distance, coordinates or linear. Repeatable, as the next three are.",
+    ),
+    click.option("--sheet", multiple=True, metavar="TABLE=NAME", help="The sheet of a workbook."),
+    click.option(
+        "--range", multiple=True, metavar="TABLE=B2:F9", help="The cells to read, with their names."
+    ),
+    click.option(
+        "--header",
+        multiple=True,
+        metavar="TABLE=WHERE",
+        help="Where the names are: row, column, both or none.",
+    ),
+    click.option("--ratings", metavar="A=4,E=3,...", help="The weights of a chart in A, E, I, O, U and X."),
+    click.option("--exact-names", is_flag=True, help="Take names that are spelled differently as different."),
+    click.option("--no-totals", is_flag=True, help="Take no row or column for totals."),
 ]
 _FOR_ANY_PROBLEM = ("instance", "colors", "encoding")
+_GRAPH_HEADERS: dict[tuple[str, ...], bool] = {("graph=row",): True, ("graph=none",): False}
 
 
 def problem_options(command: Command) -> Command:
@@ -72,6 +93,13 @@ class ProblemSource:
     decimal: str | None
     colors: int | None
     encoding: str | None
+    columns: tuple[str, ...]
+    sheet: tuple[str, ...]
+    range: tuple[str, ...]
+    header: tuple[str, ...]
+    ratings: str | None
+    exact_names: bool
+    no_totals: bool
 
     @classmethod
     def take(cls, instance: str | None, options: dict[str, Any]) -> ProblemSource:
@@ -95,12 +123,16 @@ class ProblemSource:
         from maom.core.qap.model import QAP
         from maom.readers import class_of, read_as
 
-        if (kind := class_of(self.instance, config)) is QAP:
+        header = _GRAPH_HEADERS.get(self.header)
+        if (kind := class_of(self.instance, config, self.colors is not None or header is not None)) is QAP:
             return self._read_qap()
-        if stray := [name for name, value in vars(self).items() if value and name not in _FOR_ANY_PROBLEM]:
+        allowed = (*_FOR_ANY_PROBLEM, *["header"] * (header is not None))
+        if stray := [
+            name.replace("_", "-") for name, value in vars(self).items() if value and name not in allowed
+        ]:
             raise click.UsageError(f"--{stray[0]} applies only to a QAP, and this is a {kind.kind} problem")
         assert self.instance is not None  # Without one there is --flow.
-        return read_as(kind, self.instance, self.colors, Options(None, self.encoding, notice))
+        return read_as(kind, self.instance, self.colors, Options(None, self.encoding, notice), header)
 
     def _read_qap(self) -> QAP:
         from maom.core.qap.formats import read_problem

@@ -12,6 +12,8 @@ from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import Command, ProblemSource, file_option, problem_options
 from maom.cli.serving import inspector_for_run
 from maom.cli.terminal import say
+from maom.core.io.reading import Reading
+from maom.output.text import format_cost
 
 if TYPE_CHECKING:
     from maom.cli.destinations import Destinations
@@ -81,16 +83,17 @@ run_options = _together(
 @click.command()
 @click.argument("instance", required=False)
 @problem_options
-@file_option("--start", help="A solution to start from: .sln, .json or .csv.")
+@file_option("--start", help="A solution to start from: .sln, .json, .csv or .xlsx.")
 @search_options
-@file_option("-o", "--out", multiple=True, help="Write the solution: .sln, .json or .csv. Repeatable.")
+@file_option("-o", "--out", multiple=True, help="Write the solution: .sln, .json, .csv or .xlsx. Repeatable.")
 @file_option("--plot", help="Draw convergence, and any layout: .png, .svg or .pdf.")
 @run_options
 def solve(instance: str | None, inspect: bool, inspect_port: int | None, **options: Any) -> None:
     """Assign facilities to locations, or colour a graph.
 
-    INSTANCE is a QAPLIB file, a QAPLIB name such as tai100a, a workbook, or a DIMACS .col graph. Or give
-    --flow with --distance or --coordinates, as CSV, TSV, xlsx or .npy files.
+    INSTANCE is a QAPLIB file, a QAPLIB name such as tai100a, a workbook, a DIMACS graph or a list of edges.
+    Or give --flow with --distance or --coordinates, as CSV, TSV, xlsx, JSON, Matrix Market or .npy files.
+    `maom show` prints how they are understood.
 
     With no budget the search stops by itself. Ctrl-C stops it and keeps the best so far.
 
@@ -132,7 +135,7 @@ def follow(
     with stop_on_signals() as stop, inspector_for_run(inspect, port, stop) as inspector:
         with show_progress(to.formats.title(problem), to.quiet) as progress:
             result = search(problem, progress=progress, stop=stop, inspect=inspector, **options)
-        delivered = to.deliver(problem, result)
+        delivered = to.deliver(problem, result, options["start"])
     conclude(result, delivered, advise=not to.quiet and options["time_limit"] is None)
 
 
@@ -143,8 +146,14 @@ def take_problem(instance: str | None, options: dict[str, Any], destinations: De
     destinations.check()
     announce_reading(source.files, destinations)
     problem = source.read(options["config"])
+    # A plug-in's problem may have an attribute of its own by this name.
+    lines = list(map(str, problem.reading.tables if isinstance(problem.reading, Reading) else ()))
     if start:
-        options["start"] = source.read_solution(start, problem).assignment
+        solution = source.read_solution(start, problem)
+        options["start"] = solution.assignment
+        lines.append(f"{start}: a start that costs {format_cost(solution.cost)}")
+    for line in lines if not destinations.quiet else ():
+        say(line)
     return problem
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from maom.core.problem import Problem
 from maom.output import solution
@@ -23,5 +24,5 @@ class Formats:
     def json(self, problem: Problem, result: Result) -> str:
         return solution.as_json(problem, result)
 
-    def write(self, path: Path, problem: Problem, result: Result) -> None:
-        solution.write(path, problem, result)
+    def write(self, path: Path, problem: Problem, result: Result, start: Any) -> None:
+        solution.write(path, problem, result, start=start)

@@ -30,7 +30,7 @@ class MatchFormats(Formats):
     def json(self, problem: Problem, result: Result) -> str:
         return as_json(self._matching.match(result))
 
-    def write(self, path: Path, problem: Problem, result: Result) -> None:
+    def write(self, path: Path, problem: Problem, result: Result, start: object) -> None:
         write_atomically(path, _formatter(path)(self._matching.match(result)).encode())
 
 

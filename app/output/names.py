@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from maom.core.qap.model import QAP
+from maom.core.problem import Problem
+from maom.core.qap.model import QAP
 
 
 def facility_names(problem: QAP) -> list[str]:
@@ -25,3 +24,18 @@ def placements(problem: QAP, assignment: Sequence[int]) -> list[tuple[str, str]]
 
 def is_labelled(problem: QAP) -> bool:
     return bool(problem.facilities or problem.locations)
+
+
+def nouns_of(problem: Problem) -> tuple[str, str]:
+    return ("facility", "location") if isinstance(problem, QAP) else problem.nouns
+
+
+def named_entries(problem: Problem, assignment: Sequence[int]) -> list[tuple[str | int, str | int]]:
+    """Each position of a solution with its entry. A name is text, and an index is a number."""
+    subjects, values = (
+        (problem.facilities, problem.locations) if isinstance(problem, QAP) else (problem.entry_names, None)
+    )
+    return [
+        (subjects[at] if subjects else at, values[value] if values else int(value))
+        for at, value in enumerate(assignment)
+    ]

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from maom.core.problem import Problem
 from maom.core.qap.model import QAP
-from maom.output.names import is_labelled, location_names, placements
+from maom.output.names import is_labelled, location_names, named_entries, nouns_of, placements
 from maom.output.text import aligned, describe_cost, describe_gain, describe_gap, format_cost
 from maom.result import Result, describe_search
 
@@ -17,6 +17,10 @@ WIDTH = 100
 def report(problem: Problem, result: Result) -> str:
     if isinstance(problem, QAP) and is_labelled(problem):
         table = _table(problem, result.assignment)
+    elif problem.entry_names:
+        titles = [noun.capitalize() for noun in problem.nouns]
+        rows = ([str(cell) for cell in entry] for entry in named_entries(problem, result.assignment))
+        table = aligned([titles, ["-" * len(title) for title in titles], *rows])
     else:
         table = _indices(problem, result.assignment)
     return f"{table}\n\n{aligned(summary(problem, result))}"
@@ -34,7 +38,7 @@ def _table(problem: QAP, assignment: Sequence[int]) -> str:
 
 def _indices(problem: Problem, assignment: Sequence[int]) -> str:
     numbers = textwrap.fill(" ".join(map(str, assignment)), WIDTH)
-    subject, value = ("facility", "location") if isinstance(problem, QAP) else problem.nouns
+    subject, value = nouns_of(problem)
     return f"The {value} of each {subject}, counting from 0:\n{numbers}"
 
 

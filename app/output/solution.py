@@ -1,4 +1,4 @@
-"""Solution files: QAPLIB's .sln, JSON and CSV."""
+"""Solution files: QAPLIB's .sln, JSON, CSV and Excel workbooks."""
 
 from __future__ import annotations
 
@@ -7,28 +7,37 @@ import io
 import json
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from maom.core.errors import InputError
 from maom.core.io.files import check_writable, write_atomically
 from maom.core.io.solutions import format_sln
 from maom.core.problem import Problem
 from maom.core.qap.model import QAP
-from maom.output.names import is_labelled, placements
+from maom.output.names import is_labelled, named_entries, nouns_of, placements
+from maom.output.workbook import as_workbook, check_installed
 from maom.result import Result
 
 _NUMBER_OR_DATE = re.compile(r"[.,]?\d[\d.,:/%eE+-]*")
 _PLAIN_INTEGER = re.compile(r"0|[1-9]\d{0,10}")
 
 
-def write(path: str | os.PathLike[str], problem: Problem, result: Result) -> None:
-    """Save a result, atomically, in the format that the extension names: .sln, .json or .csv."""
-    write_atomically(path, _formatter(path)(problem, result).encode())
+def write(path: str | os.PathLike[str], problem: Problem, result: Result, *, start: Any = None) -> None:
+    """Save a result, atomically, in the format that the extension names: .sln, .json, .csv or .xlsx.
+
+    A workbook also lists the moves from `start`, which is an assignment.
+    """
+    if (suffix := _checked_suffix(path)) == ".xlsx":
+        data = as_workbook(problem, result, None if start is None else problem.indices(start).tolist())
+    else:
+        data = _FORMATTERS[suffix](problem, result).encode()
+    write_atomically(path, data)
 
 
 def check_destination(path: Path) -> None:
-    _formatter(path)
+    _checked_suffix(path)
     check_writable(path)
 
 
@@ -44,8 +53,9 @@ def as_sln(problem: Problem, result: Result) -> str:
 
 
 def as_csv(problem: Problem, result: Result) -> str:
-    rows: list[tuple[object, object]] = [problem.nouns, *enumerate(result.assignment)]
-    return csv_text(_placement_rows(problem, result) if isinstance(problem, QAP) else rows)
+    entries = named_entries(problem, result.assignment)
+    rows = ([as_cell(cell) if isinstance(cell, str) else cell for cell in entry] for entry in entries)
+    return csv_text([nouns_of(problem), *rows])
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:
@@ -54,14 +64,6 @@ def csv_text(rows: Iterable[Iterable[object]]) -> str:
     text = table.getvalue()
     # Excel takes a file for UTF-8 only when it starts with a byte order mark.
     return text if text.isascii() else "\N{BYTE ORDER MARK}" + text
-
-
-def _placement_rows(problem: QAP, result: Result) -> list[tuple[object, object]]:
-    rows = [
-        (as_cell(facility) if problem.facilities else facility, as_cell(at) if problem.locations else at)
-        for facility, at in placements(problem, result.assignment)
-    ]
-    return [("facility", "location"), *rows]
 
 
 def as_cell(label: str) -> str:
@@ -74,8 +76,10 @@ def as_cell(label: str) -> str:
 _FORMATTERS = {".sln": as_sln, ".json": as_json, ".csv": as_csv}
 
 
-def _formatter(path: str | os.PathLike[str]) -> Callable[[Problem, Result], str]:
-    formatter = _FORMATTERS.get(Path(path).suffix.lower())
-    if formatter is None:
-        raise InputError(f"{path}: a solution file must end in one of {', '.join(_FORMATTERS)}")
-    return formatter
+def _checked_suffix(path: str | os.PathLike[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        check_installed(path)
+    elif suffix not in _FORMATTERS:
+        raise InputError(f"{path}: a solution file must end in one of {', '.join(_FORMATTERS)}, .xlsx")
+    return suffix

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import logging
 import tempfile
 from collections.abc import AsyncIterator
 from pathlib import Path
@@ -23,6 +24,8 @@ from maom.readers import read
 from maom.runner import session
 from maom.runner.options import Options, checked_request
 from maom.web.inspector import Inspector
+
+logger = logging.getLogger(__name__)
 
 _PATIENCE_SECONDS = 10  # Somebody is waiting at the page.
 _MOST_NAMES = 1000
@@ -81,7 +84,11 @@ def _read_upload(file_name: str, data: bytes, colors: int | None) -> Problem:
         path = Path(folder, safe or "upload")
         path.write_bytes(data)
         try:
-            return read(path, colors=colors, notify=lambda assumption: None)
+            return read(
+                path,
+                colors=colors,
+                notify=lambda notice: logger.warning("%r", notice.replace(str(path), file_name)),
+            )
         except InputError as error:
             raise InputError(str(error).replace(str(path), file_name)) from None
 

@@ -6,6 +6,7 @@ import functools
 import hashlib
 import json
 import numbers
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -15,8 +16,11 @@ from numpy.typing import ArrayLike, NDArray
 from maom.core.coloring.clique import greedy_clique
 from maom.core.coloring.graph import MOST_VERTICES, Graph, checked_edges
 from maom.core.errors import InputError
-from maom.core.io.text import counted
+from maom.core.io.contents import plain_name
+from maom.core.io.reading import Part, TableRead
+from maom.core.io.text import Notify, Options, counted
 from maom.core.problem import Cost, Problem, Solution
+from maom.core.qap.labels import Axis
 
 FORMAT_VERSION = 1
 
@@ -29,19 +33,39 @@ class ColoringInstance(Problem):
     nouns = ("vertex", "colour")
 
     def __init__(
-        self, vertices: int, edges: Any, colors: int | None = None, *, name: str | None = None
+        self,
+        vertices: int,
+        edges: Any,
+        colors: int | None = None,
+        *,
+        name: str | None = None,
+        names: Sequence[object] | None = None,
     ) -> None:
         self.vertices = _whole("the number of vertices", vertices)
         self.colors = None if colors is None else _whole("the number of colours", colors)
         self.edges = checked_edges(self.vertices, edges)
         self.name = None if name is None else str(name)
+        self.entry_names = Axis("vertex", self.vertices, names, "names").names
 
     @classmethod
-    def read(cls, path: Path, colors: int | None = None, encoding: str | None = None) -> Self:
-        """Read a DIMACS .col file."""
-        from maom.core.coloring.dimacs import read_col
+    def read(
+        cls,
+        path: Path,
+        colors: int | None = None,
+        encoding: str | None = None,
+        *,
+        header: bool | None = None,
+        notify: Notify | None = None,
+    ) -> Self:
+        """Read a DIMACS file or a list of edges. `header` says whether a list begins with titles."""
+        from maom.core.coloring.files import read_graph
 
-        return cls(*read_col(path, encoding), colors, name=Path(path).stem)
+        vertices, edges, names = read_graph(path, options := Options(None, encoding, notify), header)
+        problem = cls(vertices, edges, colors, name=plain_name(path).stem.removesuffix(".col"), names=names)
+        content = f"{counted(len(problem.edges), 'edge')} between {counted(vertices, 'vertex', 'vertices')}"
+        options.reading.tables.append(TableRead("graph", str(path), content))
+        problem.reading = options.reading
+        return problem
 
     @property
     def size(self) -> int:
@@ -77,10 +101,22 @@ class ColoringInstance(Problem):
         return f"{counted(int(cost), 'conflicting edge')}: {verdict} with {counted(self.colors, 'colour')}"
 
     def details(self, assignment: ArrayLike) -> dict[str, Any]:
-        used = len(np.unique(self.checked(assignment)))
+        colors = self.checked(assignment)
+        found: dict[str, Any] = {"colors": len(np.unique(colors))}
+        if self.entry_names:
+            found["coloring"] = dict(zip(self.entry_names, colors.tolist(), strict=True))
         if self.colors is None:
-            return {"colors": used, "conflicts": 0, "lower_bound": self.bound}
-        return {"colors": used, "conflicts": self.cost(assignment), "colors_allowed": self.colors}
+            return found | {"conflicts": 0, "lower_bound": self.bound}
+        return found | {"conflicts": self.cost(assignment), "colors_allowed": self.colors}
+
+    def outline(self, limit: int) -> list[Part]:
+        names = self.entry_names or list(map(str, range(self.size)))
+        degrees = list(zip(names[:limit], self.graph.degrees[:limit].tolist(), strict=True))
+        edges = [(names[first], names[second]) for first, second in self.edges[:limit].tolist()]
+        return [
+            Part("Vertices", ("vertex", "edges"), degrees, self.size),
+            Part("Edges", ("from", "to"), edges, len(self.edges)),
+        ]
 
     def cost(self, assignment: ArrayLike) -> int:
         colors = self.checked(assignment)
@@ -123,15 +159,15 @@ class ColoringInstance(Problem):
         return colors.astype(np.int32)
 
     def digest(self) -> str:
-        return hashlib.sha256(self._encoded(None)).hexdigest()
+        return hashlib.sha256(self._encoded({"name": None})).hexdigest()
 
     def to_bytes(self) -> bytes:
         """One line of JSON, then each edge as two little-endian 16-bit vertices."""
-        return self._encoded(self.name)
+        return self._encoded({"name": self.name} | ({"names": self.entry_names} if self.entry_names else {}))
 
-    def _encoded(self, name: str | None) -> bytes:
+    def _encoded(self, captions: dict[str, Any]) -> bytes:
         header = {"kind": self.kind, "format_version": FORMAT_VERSION, "vertices": self.size}
-        line = json.dumps(header | {"colors": self.colors, "name": name}, separators=(",", ":"))
+        line = json.dumps(header | {"colors": self.colors} | captions, separators=(",", ":"))
         return b"\n".join([line.encode("ascii"), self.edges.astype("<u2").tobytes()])
 
     @classmethod
@@ -144,7 +180,9 @@ class ColoringInstance(Problem):
         match header:
             case {"kind": cls.kind, "format_version": 1, "vertices": vertices} if len(rest) % 4 == 0:
                 edges = np.frombuffer(rest, "<u2").reshape(-1, 2)
-                return cls(vertices, edges, header.get("colors"), name=header.get("name"))
+                return cls(
+                    vertices, edges, header.get("colors"), name=header.get("name"), names=header.get("names")
+                )
         raise InputError(f"malformed instance: not a graph of format_version {FORMAT_VERSION}, or cut short")
 
 

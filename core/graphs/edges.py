@@ -52,7 +52,8 @@ class Edges:
         layer = None if options.layer_by is None or not len(tails) else self._find(options.layer_by)
         weights = self._weights(layer, options) if len(tails) and options.weighted is not False else None
         layers = None if options.layer_by is None else [] if layer is None else self._layers(layer)
-        return Listing(self.source, names, tails, heads, weights, layers, directed, is_ordered=is_ordered)
+        unused = [_shown(title) for title in self.columns if weights is None and title != layer]
+        return Listing(self.source, names, tails, heads, weights, layers, directed, False, is_ordered, unused)
 
     def _vertices(self) -> tuple[list[Any], bool]:
         """By value if all are whole numbers, else as they first appear."""

@@ -18,53 +18,42 @@ from maom.core.graphs.listing import Listing
 from maom.core.graphs.matrices import Entries, entries_of
 from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.rows import split_rows
-from maom.core.io.compressed import read_unpacked
+from maom.core.io.contents import read_bytes
+from maom.core.io.foreign import text_format
 from maom.core.io.text import FilePath, Options, as_text, quote
-from maom.core.qap.formats.grid import find_grid
-from maom.core.qap.formats.npy import read_npy
+from maom.core.qap.formats.matrix.area import Expected
+from maom.core.qap.formats.matrix.grid import find_grid
 from maom.core.qap.formats.numerals import is_number
 from maom.core.qap.formats.sheet import Sheet
+from maom.core.qap.formats.sources.npy import read_npy
 
 _XML = re.compile(r"\s*<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|gexf)")
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!utf)([\w.-]+)""", re.IGNORECASE)
-# Each of these could pass for a list of edges.
-_OTHER_FORMATS = {
-    "GML": re.compile(r"^\s*graph\s*\[", re.MULTILINE),
-    "Pajek": re.compile(r"^\*vertices\s+\d", re.MULTILINE | re.IGNORECASE),
-    "DIMACS": re.compile(r"^p\s+[a-z]+\s+\d+\s+\d+\s*$", re.MULTILINE),
-    "DOT": re.compile(r"^\s*(strict\s+)?(di)?graph\b[^\n{]*\{\s*$", re.MULTILINE),
-    "JSON": re.compile(r'\A\s*(\{\s*"|\[\s*[\[{])'),
-    "an adjacency list": re.compile(r"\A#.*\n# GMT .*\n#.*\n"),
-}
 
 
-def read_graph_file(path: FilePath, options: GraphOptions) -> Listing:
-    content, source = load(path, options), str(path)
+def read_graph_file(path: FilePath, options: GraphOptions, data: bytes | None = None) -> Listing:
+    """`data` are the file's bytes, if they have been read already."""
+    content, source = load(path, options, data), str(path)
     if isinstance(content, Entries):
         return content.listing(options)
     if _XML.match(content):
         return read_graphml(content, source, options)
-    for name, pattern in _OTHER_FORMATS.items():
-        if pattern.search(content[:10_000]):
-            raise InputError(
-                f"{source}: looks like {name}; save it as GraphML, Matrix Market or an edge list"
-            )
+    if name := text_format(content):
+        raise InputError(f"{source}: looks like {name}; save it as GraphML, Matrix Market or an edge list")
     sheet, comments = split_rows(content, source)
     if not any(map(KONECT.match, comments)) and _is_matrix(sheet, options):
         return grid_entries(sheet, options, None).listing(options)
     return read_edge_list(sheet, comments, options)
 
 
-def load(path: FilePath, options: Options) -> Entries | str:
+def load(path: FilePath, options: Options, data: bytes | None = None) -> Entries | str:
     """A matrix, if the file's format holds nothing else, and otherwise its text."""
     source, suffixes = str(path), [suffix.lower() for suffix in Path(path).suffixes]
     if suffixes[-1:] == [".npy"]:
         return entries_of(read_npy(path).values, source)
-    data = read_unpacked(path)
+    data = read_bytes(path) if data is None else data
     if suffixes[-1:] == [".npz"]:
         return _sparse_entries(data, source)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")) or data[257:262] == b"ustar":
-        raise InputError(f"{source}: is an archive or a workbook; unpack it, or save it as .csv")
     if not options.encoding and (declared := _XML_ENCODING.match(data)):
         try:
             options = replace(options, encoding=declared[1].decode())
@@ -78,13 +67,13 @@ def load(path: FilePath, options: Options) -> Entries | str:
 
 def grid_entries(sheet: Sheet, options: Options, shape: tuple[int, int] | None) -> Entries:
     """A matrix that is written out as a table. With no `shape` it is square."""
-    grid = find_grid(sheet, options, shape, square=shape is None)
+    grid = find_grid(sheet, Expected(shape is None, shape), options)
+    if grid.first_gap and shape is not None:
+        raise InputError(f"{grid.first_gap[0]}: {grid.first_gap[1]} is not a finite number")
     rows, columns = (
         [str(label) for label in labels] if labels else None for labels in (grid.rows, grid.columns)
     )
-    return replace(
-        entries_of(grid.block.numbers(options), sheet.source), row_names=rows, column_names=columns
-    )
+    return replace(entries_of(grid.values, sheet.source), row_names=rows, column_names=columns)
 
 
 def _sparse_entries(data: bytes, source: str) -> Entries:

@@ -46,7 +46,7 @@ def split_header(
     start = next((at for at, row in enumerate(rows[:TITLE_ROWS]) if len(row.filled) > 1), 0)
     _skip(sheet, rows[:start], options)
     first, *body = rows = rows[start:]
-    if body and _is_count(first, body):
+    if body and (_is_count(first, body) or (options.header and _may_be_count(first, body))):
         if not options.header:
             _guessed(sheet, first, "the numbers of vertices and edges", False, options)
         return None, body
@@ -61,6 +61,8 @@ def split_header(
         ]
         if len(titles) == first.extent and titled_ends(titles):
             return titles, rows
+    if _may_be_count(first, body):
+        _guessed(sheet, first, "an edge", True, options)
     if len(body) > 1 and not any(map(is_number, first.cells)) and not _recurs(first.cells[:2], body):
         _guessed(sheet, first, "an edge", True, options)
     return None, rows
@@ -104,6 +106,17 @@ def _is_count(first: Row, body: list[Row]) -> bool:
     if first.extent != body[0].extent:
         return True
     return len(body) > 3 and sizes[0] == str(len({name for row in body for name in row.cells[:2]}))
+
+
+def _may_be_count(first: Row, body: list[Row]) -> bool:
+    """In a graph that is tiny, or that has vertices with no edge, the numbers could as well be an edge."""
+    size, edges = first.at(0), first.at(1)
+    if first.extent != 2 or len(body) < 2 or edges != str(len(body)) or not size.isdecimal() or len(size) > 9:
+        return False
+    ends = {name for row in body for name in row.cells[:2]}
+    return size not in ends and all(
+        name.isdecimal() and len(name) < 10 and int(name) < int(size) for name in ends
+    )
 
 
 def _guessed(sheet: Sheet, row: Row, reading: str, remedy: bool, options: GraphOptions) -> None:

@@ -31,6 +31,8 @@ class Listing:
     is_matrix: bool = False
     is_ordered: bool = True
     """Whether the source gives the vertices an order, which a list of edges between words does not."""
+    unused: Sequence[str] = ()
+    """The further columns or attributes, if the edges were read without weights."""
 
 
 def check_vertex_count(count: int, place: str) -> None:

@@ -59,10 +59,6 @@ def is_sparse(data: object) -> bool:
     return hasattr(data, "tocoo")
 
 
-def is_frame(data: object) -> bool:
-    return hasattr(data, "columns") and hasattr(data, "to_numpy")
-
-
 def entries_of(data: Any, source: str) -> Entries:
     if np.ma.is_masked(data):
         raise InputError(f"{source}: has masked entries; fill them first")

@@ -14,10 +14,11 @@ from maom.core.graphs.edges import Edges, Title, with_attributes
 from maom.core.graphs.files import read_graph_file
 from maom.core.graphs.header import titled_ends
 from maom.core.graphs.listing import Listing
-from maom.core.graphs.matrices import entries_of, is_frame, is_sparse
+from maom.core.graphs.matrices import entries_of, is_sparse
 from maom.core.graphs.numbers import as_number
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.text import quote
+from maom.core.qap.matrices import is_frame
 
 
 def read_layers(data: Any, source: str, options: GraphOptions) -> dict[str | int, Listing]:

@@ -9,14 +9,14 @@ from typing import Any
 
 from maom.core.errors import InputError
 from maom.core.graphs.header import titled_ends
-from maom.core.graphs.matrices import is_frame
 from maom.core.graphs.rows import split_rows
 from maom.core.graphs.vertices import Vertices
-from maom.core.io.compressed import read_unpacked
+from maom.core.io.contents import read_bytes
 from maom.core.io.solutions import json_document
 from maom.core.io.text import FilePath, Options, as_text, quote
 from maom.core.qap.formats.numerals import is_number
 from maom.core.qap.formats.sheet import TITLE_ROWS, Row, Sheet
+from maom.core.qap.matrices import is_frame
 
 Placed = tuple[str, Any]
 """Where a pair stands, and the pair."""
@@ -98,7 +98,7 @@ def _from_object(data: Any, source: str) -> Iterator[Placed]:
 
 
 def _from_file(path: FilePath, a: Vertices, b: Vertices, options: Options) -> Iterator[Placed]:
-    text, source = as_text(read_unpacked(path), path, options), str(path)
+    text, source = as_text(read_bytes(path), path, options), str(path)
     if text.lstrip().startswith("{"):
         pairs = json_document(text, source, "pairs")["pairs"]
         if not isinstance(pairs, list):

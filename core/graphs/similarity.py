@@ -15,7 +15,7 @@ from maom.core.errors import InputError
 from maom.core.graphs.files import grid_entries, load
 from maom.core.graphs.header import titled_ends
 from maom.core.graphs.listing import Indices
-from maom.core.graphs.matrices import Entries, entries_of, is_frame, is_sparse
+from maom.core.graphs.matrices import Entries, entries_of, is_sparse
 from maom.core.graphs.numbers import Place, from_cells, from_objects
 from maom.core.graphs.pairs import has_row_numbers, listed_rows
 from maom.core.graphs.rows import split_rows
@@ -23,6 +23,7 @@ from maom.core.graphs.vertices import Vertices
 from maom.core.io.text import FilePath, Options, quote
 from maom.core.qap.formats.numerals import is_number
 from maom.core.qap.formats.sheet import Sheet
+from maom.core.qap.matrices import is_frame
 
 SOURCE = "similarity"
 

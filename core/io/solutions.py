@@ -5,17 +5,20 @@ from __future__ import annotations
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from maom.core.errors import InputError
+from maom.core.io.contents import plain_name
 from maom.core.io.text import FilePath, Options, quote, read_text
 from maom.core.problem import Cost, Problem
 
 NEWEST_JSON_VERSION = 1
+PLACEMENT_SHEET = "Placement"
+SHARE_TITLES = ("cost", "share of the cost")
+"""The further columns of a workbook that MAOM writes."""
 
 _WHOLE = re.compile(r"-?[0-9]{1,9}")
 _CELL = re.compile(r'[^\s,;"]+')
@@ -49,14 +52,18 @@ def format_sln(assignment: Iterable[int], cost: Cost) -> str:
 
 def read_plain_solution(path: FilePath, problem: Problem, options: Options) -> StatedSolution:
     """Read a solution that has no names in it, and recompute its cost. One that is not feasible is refused."""
-    text, source, suffix = read_text(path, options), str(path), Path(path).suffix.lower()
+    text, source, suffix = read_text(path, options), str(path), plain_name(path).suffix.lower()
     rows = [(f"{source}, line {at}", _CELL.findall(line)) for at, line in enumerate(text.split("\n"), 1)]
     rows = [(place, cells) for place, cells in rows if cells]
     if suffix == ".json" or text.lstrip().startswith(("{", "[")):
         document = json_document(text, source)
         values, stated = document["assignment"], document.get("cost")
+        # The saved names still hold when the lines of the input have been reordered.
+        for named in document.values() if problem.entry_names else ():
+            if isinstance(named, dict) and list(named) and set(named) == set(problem.entry_names or ()):
+                values = [named[name] for name in problem.entry_names or ()]
     elif suffix in (".csv", ".tsv"):
-        values, stated = _from_table(rows, source, problem), None
+        return solution_in_rows(rows, source, problem)
     else:
         values, stated = _from_sln(rows, source, problem)
     with naming(source):
@@ -73,14 +80,22 @@ def naming(source: str) -> Iterator[None]:
         raise InputError(cause if cause.startswith(source) else f"{source}: {cause}") from None
 
 
-def json_document(text: str, source: str, key: str = "assignment") -> dict[str, Any]:
-    """An object with a solution under `key`, and with a cost that is a number if it has one."""
+def parse_json(
+    text: str, source: str, as_object: Callable[[list[tuple[str, Any]]], Any] | None = None
+) -> Any:
     try:
-        document = json.loads(text)
+        return json.loads(text, object_pairs_hook=as_object)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
     except json.JSONDecodeError as error:
         raise InputError(f"{source}, line {error.lineno}: is not valid JSON: {error.msg}") from None
     except (ValueError, RecursionError):
         raise InputError(f"{source}: holds a number too long or a nesting too deep to read") from None
+
+
+def json_document(text: str, source: str, key: str = "assignment") -> dict[str, Any]:
+    """An object with a solution under `key`, and with a cost that is a number if it has one."""
+    document = parse_json(text, source)
     if isinstance(document, list):
         document = {key: document}
     if not isinstance(document, dict):
@@ -100,7 +115,9 @@ def json_document(text: str, source: str, key: str = "assignment") -> dict[str, 
     return document
 
 
-def _from_table(rows: list[tuple[str, list[str]]], source: str, problem: Problem) -> list[int]:
+def solution_in_rows(rows: list[tuple[str, list[str]]], source: str, problem: Problem) -> StatedSolution:
+    """From the place and the cells of each row of a table, whose header has the problem's nouns."""
+    names = {name: index for index, name in enumerate(problem.entry_names or ())}
     key, header = problem.nouns[0], ",".join(problem.nouns)
     if not rows or ",".join(rows[0][1]).lower().replace("color", "colour") != header.lower().replace(
         "color", "colour"
@@ -110,15 +127,22 @@ def _from_table(rows: list[tuple[str, list[str]]], source: str, problem: Problem
     for place, cells in rows[1:]:
         if len(cells) != 2:
             raise InputError(f"{place}: expected two numbers, as {header}")
-        index, value = (_whole(cell, place) for cell in cells)
+        name = cells[0] if cells[0] in names else cells[0].removeprefix("'")
+        if names and name not in names:
+            raise InputError(f"{place}: unknown {key} {quote(name)}")
+        index, value = names[name] if names else _whole(name, place), _whole(cells[1], place)
         if index in values:
-            raise InputError(f"{place}: duplicate {key} {index}")
+            raise InputError(f"{place}: duplicate {key} {quote(name) if names else index}")
         if not 0 <= index < problem.size:
             raise InputError(f"{place}: {key} {index} is not between 0 and {problem.size - 1}")
         values[index] = value
     if missing := set(range(problem.size)) - values.keys():
-        raise InputError(f"{source}: has no row for {key} {min(missing)}")
-    return [values[index] for index in range(problem.size)]
+        raise InputError(
+            f"{source}: has no row for {key} {quote(list(names)[min(missing)]) if names else min(missing)}"
+        )
+    with naming(source):
+        assignment = problem.indices([values[index] for index in range(problem.size)]).tolist()
+    return StatedSolution(assignment, None, problem.cost(assignment))
 
 
 def _from_sln(rows: list[tuple[str, list[str]]], source: str, problem: Problem) -> tuple[list[int], Cost]:

@@ -3,22 +3,18 @@
 from __future__ import annotations
 
 import codecs
-import os
 import re
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from pathlib import Path
-from typing import BinaryIO
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
-from maom.core.errors import InputError
+from maom.core.errors import InputError, InputWarning
+from maom.core.io.contents import FilePath as FilePath
+from maom.core.io.contents import read_bytes
+from maom.core.io.foreign import check_is_text
+from maom.core.io.reading import Reading
 
-FilePath = str | os.PathLike[str]
 Notify = Callable[[str], None]
-
-HEAD_BYTES = 1 << 20
-MAX_BYTES = 1 << 30
 
 # UTF-32 comes first, as its little-endian mark begins with that of UTF-16.
 _MARKS = {
@@ -50,6 +46,8 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     listener: Notify | None = None
+    reading: Reading = field(default_factory=Reading, kw_only=True, compare=False)
+    """Grows as files are read."""
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -60,54 +58,37 @@ class Options:
             raise InputError(f"unknown encoding {quote(self.encoding)}") from None
 
     def notify(self, notice: str) -> None:
+        self.reading.notices.append(notice)
         if self.listener is None:
-            warnings.warn(notice, stacklevel=2)
+            warnings.warn(notice, InputWarning, stacklevel=2)
         else:
             self.listener(notice)
 
 
-@contextmanager
-def opened(path: FilePath) -> Iterator[BinaryIO]:
-    try:
-        with Path(path).expanduser().open("rb") as file:
-            yield file
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-
-
 def read_text(path: FilePath, options: Options, check_head: Callable[[str], object] | None = None) -> str:
     """The file's text, with plain newlines. `check_head` may refuse a long file from its beginning."""
-    with opened(path) as file:
-        data = file.read(HEAD_BYTES)
-        _check_is_text(data, path)
-        if len(data) == HEAD_BYTES:
-            head = _tidy(data.decode(_marked_encoding(data) or "utf-8", errors="replace"), path)
-            if check_head:
-                check_head(head)
-            if (
-                os.fstat(file.fileno()).st_size > MAX_BYTES
-                or len(data := data + file.read(MAX_BYTES)) > MAX_BYTES
-            ):
-                raise too_large(path)
-    return as_text(data, path, options)
+
+    def check(head: bytes) -> None:
+        text = head_text(head, path)
+        if check_head:
+            check_head(text)
+
+    return as_text(read_bytes(path, check), path, options)
+
+
+def head_text(head: bytes, path: FilePath) -> str:
+    """The beginning of a file, decoded well enough to tell its format and size."""
+    check_is_text(head, path)
+    return _tidy(head.decode(_marked_encoding(head) or "utf-8", errors="replace"), path)
 
 
 def as_text(data: bytes, path: FilePath, options: Options) -> str:
     """The text of a file whose bytes have been read already."""
-    _check_is_text(data, path)
-    text = _tidy(_decode(data, _marked_encoding(data), path, options), path)
+    check_is_text(data, path)
+    text = _tidy(decoded(data, path, options), path)
     if not text or text.isspace():
         raise InputError(f"{path}: is empty")
     return text
-
-
-def too_large(path: FilePath) -> InputError:
-    return InputError(f"{path}: is too large; the limit is {MAX_BYTES >> 30} GiB")
-
-
-def _check_is_text(data: bytes, path: FilePath) -> None:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"%PDF", b"\x93NUMPY")):
-        raise InputError(f"{path}: is not a text file; unpack it, or save it as .csv or .xlsx")
 
 
 def _marked_encoding(data: bytes) -> str | None:
@@ -121,8 +102,8 @@ def _marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def _decode(data: bytes, marked: str | None, path: FilePath, options: Options) -> str:
-    declared = marked or options.encoding
+def decoded(data: bytes, path: FilePath, options: Options, remedy: str = "give --encoding") -> str:
+    declared = _marked_encoding(data) or options.encoding
     try:
         return data.decode(declared or "utf-8")
     except UnicodeError as error:
@@ -133,11 +114,9 @@ def _decode(data: bytes, marked: str | None, path: FilePath, options: Options) -
     try:
         text = _as_windows(data)
     except UnicodeError:
-        raise InputError(f"{path}, line {line}: is not UTF-8; give its encoding, such as cp1250") from None
+        raise InputError(f"{path}, line {line}: is not UTF-8 or Windows-1252; {remedy}") from None
     _tidy(text, path)
-    options.notify(
-        f"{path}: is not UTF-8, so it was read as Windows-1252; if names look wrong, give its encoding"
-    )
+    options.notify(f"{path}: is not UTF-8, so it was read as Windows-1252; if names look wrong, {remedy}")
     return text
 
 

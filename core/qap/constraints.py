@@ -12,7 +12,7 @@ from maom.core.errors import InputError
 from maom.core.io.text import quote
 from maom.core.qap.labels import Axis, listed, place_of
 from maom.core.qap.matching import place_all
-from maom.core.qap.matrices import Labelled, as_matrix
+from maom.core.qap.matrices import Labelled, as_matrix, is_frame
 
 Mask = NDArray[np.bool_]
 
@@ -89,7 +89,7 @@ def _is_collection(given: object) -> bool:
 def _pairs(given: Any, source: str) -> Iterator[tuple[Any, Any]]:
     if given is None:
         return
-    if hasattr(given, "columns") and hasattr(given, "to_numpy"):
+    if is_frame(given):
         given = given.to_numpy()
     if not _is_collection(given):
         raise InputError(f"{source}: expected a mapping or (facility, location) pairs, got {quote(given)}")

@@ -13,13 +13,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from maom.core.errors import InputError
+from maom.core.io.reading import Part
+from maom.core.io.text import Options
 from maom.core.problem import Cost, Problem, Solution, Solutions
 from maom.core.qap import wire
 from maom.core.qap.bound import rearrangement_bound
 from maom.core.qap.constraints import check_feasible, forbidden_mask, placements
 from maom.core.qap.labels import Axis, listed, place_of
-from maom.core.qap.matrices import MAX_SIZE, Labelled, Matrix, as_matrix
-from maom.core.qap.metrics import Metric
+from maom.core.qap.matrices import MAX_SIZE, Labelled, Matrix, as_matrix, is_frame, is_series
+from maom.core.qap.metrics import Metric, measured
+from maom.core.qap.outline import cost_shares, outline
 from maom.core.qap.storage import Dense, Sparse, Stored, quadratic_cost, stored
 from maom.core.qap.terms import Term, compact, held_sparsely, in_full, is_sparse_problem
 
@@ -49,6 +52,14 @@ class QapInstance(Problem):
         name: str | None = None,
         layers: Iterable[tuple[Any, Any]] = (),
     ) -> None:
+        options = Options()
+        if _has_labels(flow, distance, linear, coordinates):
+            facilities, locations = _kept(facilities), _kept(locations)
+            given = {"flow": flow, "distance": distance, "linear": linear, "coordinates": coordinates}
+            flow, distance, linear, coordinates = _read_frames(
+                given, "euclidean", options, facilities, locations
+            )
+            self.reading = options.reading
         flow, distance = as_matrix(flow, "flow"), _as_distance(distance, "distance")
         linear = None if linear is None else as_matrix(linear, "linear")
         points = None if coordinates is None else as_points(coordinates)
@@ -61,7 +72,7 @@ class QapInstance(Problem):
                 f"{flow.source} has {rows.size} facilities, "
                 f"but {distance.source} has only {columns.size} locations"
             )
-        terms = [_term(*pair, rows, columns) for pair in [(flow, distance), *_layers(layers)]]
+        terms = [_term(*pair, rows, columns) for pair in [(flow, distance), *_layers(layers, rows, options)]]
         costs = linear and _stored(linear.aligned(rows, columns))
         self.dtype = np.result_type(*(each.dtype for term in terms for each in (*term, costs) if each))
         self.is_sparse = is_sparse_problem(terms)
@@ -72,7 +83,7 @@ class QapInstance(Problem):
         else:
             self.terms = [Term(*(in_full(matrix, self.dtype) for matrix in terms[0]))]
             self.stored_linear = costs and in_full(costs, self.dtype)
-        self.coordinates = points and _frozen(_in_order(points, columns), np.float64)
+        self.coordinates = None if points is None else _frozen(_in_order(points, columns), np.float64)
         self.facilities, self.locations = rows.names, columns.names
         self.maximize = bool(maximize)
         self.name = None if name is None else str(name)
@@ -88,8 +99,16 @@ class QapInstance(Problem):
     @classmethod
     def from_coordinates(cls, flow: Any, coordinates: Any, metric: str = "euclidean", **options: Any) -> Self:
         """Measure the distances between points, one to a row. `options` are those of `QAP`."""
-        points = as_points(coordinates)
-        return cls(flow, measured(points, metric), coordinates=points, **options)
+        if not _has_labels(flow, coordinates, options.get("linear")):
+            points = as_points(coordinates)
+            return cls(flow, measured(points, metric), coordinates=points, **options)
+        options |= {key: _kept(options[key]) for key in ("facilities", "locations") if key in options}
+        given = {"flow": flow, "coordinates": coordinates, "linear": options.pop("linear", None)}
+        names, reader = (options.get("facilities"), options.get("locations")), Options()
+        flow, distance, linear, placed = _read_frames(given, metric, reader, *names)
+        problem = cls(flow, distance, linear, coordinates=placed, **options)
+        problem.reading = reader.reading
+        return problem
 
     @property
     def size(self) -> int:
@@ -150,6 +169,17 @@ class QapInstance(Problem):
             amounts = both_ways[firsts, seconds]
         order = np.argsort(-amounts, kind="stable")
         return firsts[order], seconds[order], amounts[order].astype(float)
+
+    def outline(self, limit: int) -> list[Part]:
+        axes = self.facility_axis, self.location_axis
+        return list(
+            outline(
+                self.terms[0], self.stored_linear, axes, self.coordinates, self.fixed, self.forbidden, limit
+            )
+        )
+
+    def cost_shares(self, assignment: ArrayLike) -> list[float]:
+        return cost_shares(self.terms, self.stored_linear, self.indices(assignment))
 
     def __repr__(self) -> str:
         title = f" {self.name!r}" if self.name else ""
@@ -297,9 +327,28 @@ def as_points(coordinates: Any) -> Labelled:
     )
 
 
-def measured(points: Labelled, metric: str) -> Labelled:
-    """Distances that are computed when they are needed."""
-    return Labelled(Metric(points.values, metric), points.source, points.rows)
+def _has_labels(*tables: Any) -> bool:
+    return any(is_frame(table) or is_series(table) for table in tables)
+
+
+def _kept(names: Any) -> Any:
+    """An iterator can be read only once."""
+    return list(names) if isinstance(names, Iterator) else names
+
+
+def _read_frames(
+    tables: dict[str, Any], metric: str, options: Options, facilities: Any = None, locations: Any = None
+) -> tuple[Labelled, Labelled, Labelled | None, Labelled | None]:
+    """Data frames are read as files are."""
+    # Imported late, as the package of the readers builds on this module.
+    from maom.core.qap.formats.assembly import read_tables
+    from maom.core.qap.formats.choices import table_choices
+
+    for role, table in tables.items():
+        if table is not None and not _has_labels(table):
+            tables[role] = _as_distance(table, role)
+    names = (list(map(str, given)) if np.iterable(given) else None for given in (facilities, locations))
+    return read_tables(tables, metric, table_choices(), options, *names)
 
 
 def _as_distance(data: Any, source: str) -> Labelled:
@@ -308,13 +357,20 @@ def _as_distance(data: Any, source: str) -> Labelled:
     return data if isinstance(data, Labelled) and isinstance(data.values, Metric) else as_matrix(data, source)
 
 
-def _layers(layers: Iterable[tuple[Any, Any]]) -> Iterator[tuple[Labelled, Labelled]]:
+def _layers(
+    layers: Iterable[tuple[Any, Any]], facilities: Axis, options: Options
+) -> Iterator[tuple[Labelled, Labelled]]:
     for number, layer in enumerate(layers or (), 2):
         if not isinstance(layer, tuple | list) or len(layer) != 2:
             raise InputError("layers: expected a list of (flow, distance) pairs")
+        flow, distance = layer
+        if _has_labels(flow, distance):
+            flow, distance, *_ = _read_frames(
+                {"flow": flow, "distance": distance}, "", options, facilities.names
+            )
         yield (
-            as_matrix(layer[0], f"the flow of layer {number}"),
-            as_matrix(layer[1], f"the distance of layer {number}"),
+            as_matrix(flow, f"the flow of layer {number}"),
+            as_matrix(distance, f"the distance of layer {number}"),
         )
 
 
@@ -340,7 +396,7 @@ def _axis(noun: str, matrix: Labelled, given: Iterable[str] | None, fallback: Se
 
 
 def _in_order(points: Labelled, locations: Axis) -> Matrix:
-    rows = Labelled(points.values, points.source, points.rows)
+    rows = replace(points, columns=None)
     return np.asarray(rows.aligned(locations, Axis("axis", points.values.shape[1])))
 
 

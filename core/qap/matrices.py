@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -33,6 +33,8 @@ class Labelled:
     source: str
     rows: Sequence[str] | None = None
     columns: Sequence[str] | None = None
+    numbered: tuple[bool, bool] = (False, False)
+    """Whether the rows, and the columns, were labelled 0, 1, 2... on purpose. Those may be names too."""
 
     def square_names(self) -> Sequence[str] | None:
         height, width = self.values.shape
@@ -48,16 +50,50 @@ class Labelled:
     def aligned(self, rows: Axis, columns: Axis) -> Any:
         """The values in the order of the axes, matched by name where there are labels."""
         values = self.values
-        if self.rows:
-            values = values[rows.positions(self.rows, self.source)]
-        if self.columns:
-            values = values[:, columns.positions(self.columns, self.source)]
+        if down := self.rows or self._numbers(0, rows):
+            values = values[rows.positions(down, self.source)]
+        if across := self.columns or self._numbers(1, columns):
+            values = values[:, columns.positions(across, self.source)]
         if values.shape != (rows.size, columns.size):
             raise InputError(
                 f"{self.source}: must be {rows.size} x {columns.size}, a row for each {rows.noun}, "
                 f"but is {values.shape[0]} x {values.shape[1]}"
             )
         return values
+
+    def _numbers(self, side: int, axis: Axis) -> list[str] | None:
+        numbers = list(map(str, range(self.values.shape[side]))) if self.numbered[side] else []
+        return numbers if numbers and set(numbers) == set(axis.names or ()) else None
+
+
+def is_frame(data: object) -> bool:
+    return hasattr(data, "columns") and hasattr(data, "to_numpy")
+
+
+def is_series(data: object) -> bool:
+    """One that is a list of amounts: its index has two levels, or text such as pairs of letters."""
+    index: Any = getattr(data, "index", None)
+    return hasattr(data, "to_frame") and hasattr(index, "nlevels") and index.dtype.kind == "O"
+
+
+def is_numbering(labels: Iterable[Any]) -> bool:
+    """Whether a frame's labels are the numbers from 0, in any order."""
+    given = list(labels)
+    return set(given) == set(range(len(given)))
+
+
+def is_default(labels: Any) -> bool:
+    """Whether they are the labels that a frame gets when it is given none."""
+    is_range = type(labels).__name__ in ("range", "RangeIndex") and getattr(labels, "name", None) is None
+    return is_range and list(labels) == list(range(len(labels)))
+
+
+def numbered_sides(data: Any) -> tuple[bool, bool]:
+    if not is_frame(data):
+        return data.numbered if isinstance(data, Labelled) else (False, False)
+    sides = getattr(data, "index", range(0)), data.columns
+    rows, columns = (is_numbering(labels) and not is_default(labels) for labels in sides)
+    return rows, columns
 
 
 def check_size(size: int, source: str, limit: int = MAX_SIZE) -> None:
@@ -69,12 +105,12 @@ def check_size(size: int, source: str, limit: int = MAX_SIZE) -> None:
 def as_matrix(data: Any, source: str) -> Labelled:
     """A private copy of `data`: int64 when every entry is whole, else float64. A sparse one stays sparse."""
     if isinstance(data, Labelled):
-        return Labelled(as_matrix(data.values, data.source).values, data.source, data.rows, data.columns)
+        return replace(data, values=as_matrix(data.values, data.source).values)
     if hasattr(data, "tocoo"):
         return Labelled(_sparse_numbers(data, source), source)
     shape = getattr(data, "shape", None) or ((len(data),) if isinstance(data, Sequence) else ())
     check_shape(shape, source)
-    if hasattr(data, "columns") and hasattr(data, "to_numpy"):
+    if is_frame(data):
         return _from_frame(data, source)
     return Labelled(_numbers(data.toarray() if hasattr(data, "toarray") else data, source), source)
 
@@ -114,13 +150,13 @@ def _from_frame(frame: Any, source: str) -> Labelled:
     values = _numbers(frame.to_numpy(), source)
     labels: list[list[str] | None] = []
     for side, given in enumerate((list(getattr(frame, "index", range(len(values)))), list(frame.columns))):
-        if set(given) == set(range(len(given))):
+        if is_numbering(given):
             # Default labels are indices, even after the frame was sorted or shuffled.
             values = values.take(np.argsort(given), axis=side)
             labels.append(None)
         else:
             labels.append([str(label) for label in given])
-    return Labelled(values, source, *labels)
+    return Labelled(values, source, labels[0], labels[1], numbered_sides(frame))
 
 
 def _numbers(data: Any, source: str) -> Matrix:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from maom.core.errors import InputError
 from maom.core.io.text import quote
 from maom.core.qap.labels import fold
-from maom.core.qap.matrices import Matrix
+from maom.core.qap.matrices import Labelled, Matrix
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "sqeuclidean", "haversine")
 _OTHER_NAMES = {"cityblock": "manhattan", "rectilinear": "manhattan"}
@@ -60,6 +60,11 @@ class Metric:
         east = np.sin((longitude[firsts] - longitude[seconds]) / 2) ** 2
         chord = np.sqrt(north + np.cos(latitude)[firsts] * np.cos(latitude)[seconds] * east)
         return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1)))
+
+
+def measured(points: Labelled, metric: str) -> Labelled:
+    """Distances that are computed when they are needed."""
+    return Labelled(Metric(points.values, metric), points.source, points.rows)
 
 
 def distances(points: Matrix, metric: str) -> Matrix:

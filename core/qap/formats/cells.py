@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -17,40 +18,74 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 
 class Block:
-    """The cells of some rows and columns of a sheet."""
+    """The cells of some rows and columns of a sheet. Where `is_gap` holds for a cell, it counts as blank."""
 
-    def __init__(self, sheet: Sheet, rows: Sequence[Row], columns: Sequence[int]) -> None:
-        self.sheet, self.rows, self.columns = sheet, rows, columns
-        self.cells = [[row.at(column) for column in columns] for row in rows]
+    def __init__(
+        self,
+        sheet: Sheet,
+        rows: Sequence[Row],
+        columns: Sequence[int],
+        is_gap: Callable[[str], bool] = lambda cell: False,
+    ) -> None:
         if not rows or not columns:
             raise InputError(f"{sheet.source}: holds no numbers")
+        self.sheet, self.rows, self.columns = sheet, rows, columns
+        span = slice(columns[0], columns[0] + len(columns))
+        is_span = list(columns) == list(range(span.start, span.stop))
+        self.cells = [
+            row.cells[span] if is_span and len(row.cells) >= span.stop else [row.at(at) for at in columns]
+            for row in rows
+        ]
+        self._distinct: set[str] = set().union(*self.cells)
+        self._gaps = {cell for cell in self._distinct if is_gap(cell)}
 
     def blanks(self) -> Matrix:
-        return np.array([[is_blank(cell) for cell in cells] for cells in self.cells])
+        return self._among({cell for cell in self._distinct if is_blank(cell)} | self._gaps)
+
+    def gaps(self) -> Matrix:
+        return self._among(self._gaps)
+
+    def first_gap(self) -> tuple[str, str] | None:
+        """Its place and its text."""
+        return self._first(self._gaps) if self._gaps else None
 
     def numbers(self, options: Options) -> Matrix:
         """Blank cells are zero."""
-        distinct = {cell for cells in self.cells for cell in cells if type(cell) is not Stored}
+        distinct, has_stored = self._distinct, False
+        if self.sheet.separator is None or self.sheet.is_rated:
+            distinct = {cell for cells in self.cells for cell in cells if not isinstance(cell, Stored)}
+            has_stored = any(isinstance(cell, Stored) for cells in self.cells for cell in cells)
         readings: dict[str, dict[str, Cost | None]] = {".": {}, ",": {}}
         for cell in distinct:
-            point = 0 if is_blank(cell) else parse(cell, ".")
+            point = 0 if is_blank(cell) or cell in self._gaps else parse(cell, ".")
             readings["."][cell] = point
-            readings[","][cell] = parse(cell, ",") if "." in cell or "," in cell else point
+            is_marked = ("." in cell or "," in cell) and cell not in self._gaps
+            readings[","][cell] = parse(cell, ",") if is_marked else point
         if wrong := {
             cell for cell in distinct if readings["."][cell] is None and readings[","][cell] is None
         }:
             place, cell = self._first(wrong)
             raise InputError(f"{place}: {cell} is not a finite number")
-        value = readings[self._decimal_mark(readings["."], readings[","], options)]
+        value: dict[str, Any] = readings[self._decimal_mark(readings["."], readings[","], options)]
         if huge := {cell for cell, number in value.items() if abs(number or 0) >= 2**63}:
             place, cell = self._first(huge)
             raise InputError(f"{place}: {cell} would overflow a 64-bit integer; use larger units")
-        whole = all(isinstance(number, int) for number in value.values())
-        whole &= not any(type(cell) is Stored for cells in self.cells for cell in cells)
+        whole = not has_stored and all(isinstance(number, int) for number in value.values())
         values = np.empty((len(self.rows), len(self.columns)), np.int64 if whole else np.float64)
         for target, cells in zip(values, self.cells, strict=True):
-            target[:] = [float(cell) if type(cell) is Stored else value[cell] or 0 for cell in cells]
+            if has_stored:
+                target[:] = [float(cell) if isinstance(cell, Stored) else value[cell] for cell in cells]
+            else:
+                target[:] = list(map(value.__getitem__, cells))
+        if has_stored and not np.isfinite(values).all():
+            place, cell = self._first({"inf", "-inf"})
+            raise InputError(f"{place}: {cell} is not a finite number")
         return values
+
+    def _among(self, wanted: set[str]) -> Matrix:
+        if not wanted:
+            return np.zeros((len(self.rows), len(self.columns)), np.bool_)
+        return np.array([list(map(wanted.__contains__, cells)) for cells in self.cells])
 
     def _decimal_mark(
         self, point: dict[str, Cost | None], comma: dict[str, Cost | None], options: Options

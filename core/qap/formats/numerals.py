@@ -10,7 +10,10 @@ from decimal import Decimal
 from maom.core.problem import Cost
 
 _DASHES = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")
+_MARK = re.compile(r"[x\u0445\xd7*/\\.\xb7_=?-]{1,4}|#?n/?a|n\.a\.|<na>|nan|null|none|nil|#nv", re.IGNORECASE)
 _PLAIN = re.compile(r"-?[0-9]{1,18}")
+_PLAIN_FRACTION = re.compile(r"-?[0-9]{1,15}([.,])([0-9]{1,20})")
+_MEASURE = re.compile(r"(.*\d) ?(%|[^\W\d_][^\d]{0,11})")
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹]$")
 _SIGNS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
 
@@ -36,14 +39,36 @@ def is_blank(cell: str) -> bool:
     return cell in _DASHES
 
 
+def is_mark(cell: str) -> bool:
+    """A cross or a stroke, or what a program writes for a missing value."""
+    return _MARK.fullmatch(cell) is not None and cell not in _DASHES
+
+
 def is_number(cell: str) -> bool:
     return parse(cell, ".") is not None or parse(cell, ",") is not None
+
+
+def rough_value(cell: str) -> float:
+    """Under either decimal mark, and 0 for text. It serves to recognise a column, never to read it."""
+    return float(parse(cell, ".") or parse(cell, ",") or 0)
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The number and the unit of a cell such as "12 km" or "3.5%". Any other cell has no unit."""
+    measure = _MEASURE.fullmatch(cell[:60])
+    return (measure[1], measure[2]) if measure and is_number(measure[1]) and len(cell) <= 60 else (cell, "")
 
 
 def parse(cell: str, mark: str) -> Cost | None:
     """The value of `cell` if `mark` is the decimal mark; whole values are exact."""
     if _PLAIN.fullmatch(cell):
         return int(cell)
+    if fraction := _PLAIN_FRACTION.fullmatch(cell):
+        if fraction[1] == mark:
+            value = float(cell.replace(",", "."))
+            return int(value) if value.is_integer() else value
+        if len(fraction[2]) != 3:
+            return None
     if len(cell) > 400:
         return None
     if cell.startswith("(") and cell.endswith(")"):

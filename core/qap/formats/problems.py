@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from pathlib import Path
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.io.text import FilePath, Notify, Options, quote
-from maom.core.qap.formats import tables, workbook
+from maom.core.io.contents import FilePath, plain_name
+from maom.core.io.text import Notify, Options, quote
+from maom.core.qap.formats.assembly import read_tables
+from maom.core.qap.formats.choices import ROLES, Choices, PerTable, table_choices
 from maom.core.qap.formats.qaplib import read_dat
-from maom.core.qap.instance import measured
-from maom.core.qap.labels import Axis, Label
-from maom.core.qap.matrices import Labelled
+from maom.core.qap.formats.sheet import is_named_for
+from maom.core.qap.formats.sources import workbook
+from maom.core.qap.labels import Label, fold, listed
 from maom.core.qap.model import QAP
 
 
@@ -23,71 +25,104 @@ def read(path: FilePath, *, notify: Notify | None = None) -> QAP:
 def read_problem(
     *,
     instance: FilePath | None = None,
-    flow: FilePath | None = None,
-    distance: FilePath | None = None,
-    coordinates: FilePath | None = None,
+    flow: Any = None,
+    distance: Any = None,
+    coordinates: Any = None,
     metric: str = "euclidean",
-    linear: FilePath | None = None,
+    linear: Any = None,
     fix: Iterable[str] = (),
     forbid: Iterable[str] = (),
     maximize: bool = False,
     decimal: str | None = None,
     encoding: str | None = None,
     notify: Notify | None = None,
+    columns: PerTable = None,
+    sheet: PerTable = None,
+    range: PerTable = None,
+    header: PerTable = None,
+    ratings: Mapping[str, float] | str | None = None,
+    exact_names: bool = False,
+    no_totals: bool = False,
 ) -> QAP:
     """Read an instance, or a flow with distances or coordinates, and add the extras to it.
 
+    Each table is a path or a data frame. Coordinates beside distances serve only to draw.
     `fix` and `forbid` hold "FACILITY=LOCATION": names, or indices from 0 where there are none.
-    Coordinates beside distances serve only to draw. `notify` hears of each assumption that was made;
-    without it they become warnings.
+    `columns`, `sheet`, `range` and `header` map a table to its value: `columns={"flow": ["from", "to", "loads"]}`.
+
+    `notify` hears of all that was skipped or guessed; without it the notices become warnings.
+    The problem's `reading` has them too, and says what each table was read as.
     """
     options = Options(decimal, encoding, notify)
+    choices = table_choices(columns, sheet, range, header, ratings, exact_names, not no_totals)
+    given = {"flow": flow, "distance": distance, "coordinates": coordinates, "linear": linear}
+    if instance is None and flow is None:
+        raise InputError("give an instance, or a flow with distances or coordinates")
     if instance is not None and (flow is not None or distance is not None):
         raise InputError("give an instance, or a flow and distances, but not both")
-    name = Path(instance).stem if instance is not None else None
-    if instance is not None and Path(instance).suffix.lower() in (".csv", ".tsv", ".npy"):
-        raise InputError(f"{instance}: one table is not a whole instance; give a flow and distances")
+    name = None if instance is None else plain_name(instance).stem
     if instance is not None and workbook.is_workbook(instance):
-        sheets = workbook.roles(instance)
-        if "flow" not in sheets or not (coordinates or sheets & {"distance", "coordinate"}):
-            raise InputError(f"{instance}: needs a sheet named flow, and one named distance or coordinates")
-        flow, distance = instance, instance if "distance" in sheets else None
-        coordinates = coordinates or (instance if "coordinate" in sheets else None)
-        linear = linear or (instance if "linear" in sheets else None)
-        instance = None
-
-    points = None
-    if coordinates is not None:
-        points = tables.as_coordinates(tables.load(coordinates, "coordinates", options), options, metric)
-    extra = None if linear is None else tables.load(linear, "linear", options)
-    if instance is not None:
-        flows, apart, costs = read_dat(instance, options)
-        if costs and extra:
+        given |= _sheets(instance, given, choices, options)
+    _check_are_given(given, choices)
+    own_costs = None
+    if instance is not None and given["flow"] is None:
+        if plain_name(instance).suffix.lower() in (".csv", ".tsv", ".npy"):
+            raise InputError(
+                f"{instance}: one table is not a whole instance; "
+                "give a flow and distances, or for a graph --colors"
+            )
+        given["flow"], given["distance"], own_costs = read_dat(instance, options)
+        if own_costs and linear is not None:
             raise InputError(f"{instance}: has a linear cost of its own, so {linear} cannot be added")
-    elif flow is None:
-        raise InputError("give an instance, or a flow with distances or coordinates")
-    else:
-        apart, costs = _distances(distance, points, metric, options), None
-        others = tables.facilities_named(extra, options) if extra else ()
-        flows = tables.as_flow(tables.load(flow, "flow", options), options, apart.values.shape[0], others)
-    if extra:
-        facilities = Axis("facility", flows.values.shape[0], flows.rows)
-        locations = Axis("location", apart.values.shape[0], apart.rows or (points.rows if points else None))
-        costs = tables.as_linear(extra, options, facilities, locations)
 
+    flows, apart, costs, points = read_tables(given, metric, choices, options)
+    costs = costs or own_costs
     problem = QAP(flows, apart, costs, maximize=maximize, coordinates=points, name=name)
     fixed, forbidden = _placements(fix, "fix", problem), _placements(forbid, "forbid", problem)
-    if not fixed and not forbidden:
-        return problem
-    return QAP(flows, apart, costs, fixed, maximize, forbidden=forbidden, coordinates=points, name=name)
+    if fixed or forbidden:
+        problem = QAP(
+            flows, apart, costs, fixed, maximize, forbidden=forbidden, coordinates=points, name=name
+        )
+    problem.reading = options.reading
+    return problem
 
 
-def _distances(path: FilePath | None, points: Labelled | None, metric: str, options: Options) -> Labelled:
-    if path is not None:
-        return tables.as_distance(tables.load(path, "distance", options), options)
-    if points is None:
-        raise InputError("a flow needs distances or coordinates to go with it")
-    return measured(points, metric)
+def _sheets(
+    path: FilePath, given: dict[str, Any], choices: dict[str, Choices], options: Options
+) -> dict[str, Any]:
+    """The tables that a workbook supplies: from the sheets that are chosen or named for them."""
+    titles = workbook.sheet_titles(path)
+    wanted = [role for role in ROLES if given[role] is None]
+    own = {
+        role: [title for title in titles if is_named_for(title, role)]
+        if (sheet := choices[role].sheet) is None
+        else [sheet]
+        for role in wanted
+    }
+    found = {role: path for role in wanted if own[role] or choices[role].cells}
+    if "flow" not in found or not (
+        {"distance", "coordinates"} & set(found) or given["coordinates"] is not None
+    ):
+        raise InputError(
+            f"{path}: needs a sheet named flow, and one named distance or coordinates; "
+            f"choose among {listed(list(map(quote, titles)))} as in --sheet flow=NAME"
+        )
+    used = {fold(title) for role in found for title in own[role]}
+    unused = [quote(title) for title in titles if fold(title) not in used]
+    if unused and all(own[role] for role in found) and not any(choice.sheet for choice in choices.values()):
+        options.notify(
+            f"{path}: the sheet {listed(unused)} was skipped; to read one, name it as in --sheet linear=NAME"
+        )
+    return found
+
+
+def _check_are_given(given: dict[str, Any], choices: dict[str, Choices]) -> None:
+    """An option for a table that is not there would be ignored."""
+    for role, choice in choices.items():
+        if given[role] is None and (
+            choice.columns or choice.sheet or choice.cells or choice.header or choice.ratings
+        ):
+            raise InputError(f"an option says how to read the {role}, but no such table is given")
 
 
 def _placements(texts: Iterable[str], verb: str, problem: QAP) -> list[tuple[Label, Label]]:

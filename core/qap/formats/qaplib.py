@@ -9,6 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from maom.core.errors import InputError
+from maom.core.io.foreign import text_format
+from maom.core.io.reading import TableRead
 from maom.core.io.text import FilePath, Options, quote, read_text
 from maom.core.qap.matrices import Labelled, Matrix, check_size
 
@@ -31,7 +33,17 @@ def number_lines(text: str, path: FilePath) -> Iterator[tuple[int, Matrix]]:
 
 def read_dat(path: FilePath, options: Options) -> tuple[Labelled, Labelled, Labelled | None]:
     """Flow, distance, and the linear cost if a third matrix follows them."""
-    text = read_text(path, options, lambda head: _header(number_lines(head, path), path))
+
+    def check_head(head: str) -> None:
+        if name := text_format(head):
+            raise InputError(
+                f"{path}: looks like {name}, not like a QAPLIB file; tables go to --flow and --distance"
+            )
+        _header(number_lines(head, path), path)
+
+    check_head(text := read_text(path, options, check_head))
+    if title := _TITLE.match(text):
+        options.notify(f"{path}: {quote(title[0].strip())} was skipped as a title")
     lines = number_lines(text, path)
     size, after_size = _header(lines, path)
     cells = size * size
@@ -41,6 +53,8 @@ def read_dat(path: FilePath, options: Options) -> tuple[Labelled, Labelled, Labe
     beside = len(after_size)
     if beside <= 2 and (size > 2 or len(values) - beside >= 2 * cells):
         values = values[beside:]
+    else:
+        beside = 0
     if len(values) < 2 * cells:
         raise InputError(
             f"{path}, line {rest[-1][0] if rest else 1}: the file ends after {len(values)} numbers, "
@@ -54,6 +68,10 @@ def read_dat(path: FilePath, options: Options) -> tuple[Labelled, Labelled, Labe
             f"numbers, but two {size} x {size} matrices need only {2 * cells}"
         )
     flow, distance, *linear = (Labelled(matrix, str(path)) for matrix in values.reshape(-1, size, size))
+    content = f"flows and distances{' and a linear cost' * len(linear)} of size {size}, in QAPLIB's format"
+    if beside:
+        content += f", skipping the {' and '.join(map(str, after_size.tolist()))} beside the size"
+    options.reading.tables.append(TableRead("instance", str(path), content))
     return flow, distance, linear[0] if linear else None
 
 

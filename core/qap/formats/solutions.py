@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from pathlib import Path
+from itertools import permutations
 
 import numpy as np
 
 from maom.core.errors import InputError
-from maom.core.io.solutions import StatedSolution, json_document, naming
+from maom.core.io.contents import plain_name, read_bytes
+from maom.core.io.solutions import PLACEMENT_SHEET, SHARE_TITLES, StatedSolution, json_document, naming
 from maom.core.io.text import FilePath, Notify, Options, quote, read_text
-from maom.core.qap.formats.delimited import split
+from maom.core.qap.formats import layout
+from maom.core.qap.formats.account import report_unused
+from maom.core.qap.formats.choices import Choices
 from maom.core.qap.formats.qaplib import number_lines
-from maom.core.qap.formats.sheet import TITLE_ROWS, Sheet, column_titled
-from maom.core.qap.formats.workbook import is_workbook, read_workbook
+from maom.core.qap.formats.sheet import TITLE_ROWS, Row, Sheet, column_titled, is_named_for
+from maom.core.qap.formats.sources import workbook
+from maom.core.qap.formats.sources.delimited import split
 from maom.core.qap.labels import Axis, Label
 from maom.core.qap.model import QAP
 
@@ -23,15 +27,28 @@ def read_solution(
 ) -> StatedSolution:
     """Read a solution to `problem` and recompute its cost. One that is not feasible is refused."""
     options = Options(None, encoding, notify)
-    if is_workbook(path):
-        return _from_table(read_workbook(path, "assignment", options), problem)
+    if workbook.is_workbook(path):
+        return _from_table(read_placement_sheet(path, options), problem, options)
     text = read_text(path, options)
-    suffix = Path(path).suffix.lower()
+    suffix = plain_name(path).suffix.lower()
     if suffix == ".json" or text.lstrip().startswith(("{", "[")):
         return _from_json(text, str(path), problem)
     if suffix in (".csv", ".tsv") or (suffix != ".sln" and "facility" in text[:2000].lower()):
-        return _from_table(split(text, str(path)), problem)
+        return _from_table(split(text, str(path)), problem, options)
     return _from_sln(text, str(path), problem)
+
+
+def read_placement_sheet(path: FilePath, options: Options) -> Sheet:
+    """A solution's table, from a workbook or from delimited text."""
+    if not workbook.is_workbook(path):
+        return split(read_text(path, options), str(path))
+    titles = workbook.sheet_titles(path)
+    role = (
+        "assignment"
+        if any(is_named_for(title, "assignment") for title in titles)
+        else PLACEMENT_SHEET.lower()
+    )
+    return workbook.read_workbook(read_bytes(path), path, Choices(role), options)
 
 
 def _from_sln(text: str, source: str, problem: QAP) -> StatedSolution:
@@ -95,18 +112,49 @@ def _by_name(document: dict[str, object], problem: QAP) -> dict[object, object] 
     return {key(who, problem.facilities): key(where, problem.locations) for who, where in placement.items()}
 
 
-def _from_table(sheet: Sheet, problem: QAP) -> StatedSolution:
+def _columns(sheet: Sheet, problem: QAP, options: Options) -> tuple[Row | None, list[Row], int, int]:
+    """The header, the rows under it, and the columns of facilities and locations: by title, or by their names."""
     rows = sheet.filled_rows()
     for index, header in enumerate(rows[:TITLE_ROWS]):
-        columns = column_titled(header, {"facility"}), column_titled(header, {"location"})
-        if columns[0] is not None and columns[1] is not None:
-            facility, location, body = columns[0], columns[1], rows[index + 1 :]
-            break
-    else:
+        facility, location = column_titled(header, {"facility"}), column_titled(header, {"location"})
+        if facility is not None and location is not None:
+            return header, rows[index + 1 :], facility, location
+
+    def names_both(row: Row, columns: tuple[int, ...]) -> bool:
+        axes = problem.facility_axis, problem.location_axis
+        return all(
+            axis.find(_unguarded(sheet.name(row, at), axis)) is not None
+            for axis, at in zip(axes, columns, strict=True)
+        )
+
+    pairs = permutations(layout.used_columns(rows)[:10], 2)
+    fitting = [pair for pair in pairs if 2 * sum(names_both(row, pair) for row in rows) > problem.size]
+    if len(fitting) != 1:
         raise InputError(f"{sheet.source}: expected the header facility,location")
+    first = next(index for index, row in enumerate(rows) if names_both(row, fitting[0]))
+    options.notify(
+        f"{sheet.source}: columns {' and '.join(map(sheet.column_name, fitting[0]))} were read as the facility "
+        "and its location; to settle it, give them the titles facility and location"
+    )
+    return rows[first - 1] if first else None, rows[first:], *fitting[0]
+
+
+def _from_table(sheet: Sheet, problem: QAP, options: Options) -> StatedSolution:
+    header, below, facility, location = _columns(sheet, problem, options)
+    body = [
+        row
+        for row in below
+        if len(row.filled) > 1
+        or problem.facility_axis.find(row.filled[0]) is not None
+        or row.filled[0].isdecimal()
+    ]
     chosen: dict[int, Label] = {}
     for row in body:
-        sheet.check_row(row, max(facility, location) + 1, header.extent)
+        sheet.check_row(
+            row,
+            max(facility, location) + 1,
+            max(header.extent, location + 1, facility + 1) if header else row.extent,
+        )
         who = _unguarded(sheet.label(row, facility), problem.facility_axis)
         number = problem.facility_axis.index(who, sheet.source)
         if number in chosen:
@@ -114,6 +162,9 @@ def _from_table(sheet: Sheet, problem: QAP) -> StatedSolution:
         chosen[number] = _unguarded(sheet.label(row, location), problem.location_axis)
     with naming(sheet.source):
         assignment = problem.indices(chosen).tolist()
+    own = [at for at, title in enumerate(header.cells if header else ()) if title in SHARE_TITLES]
+    if body:
+        report_unused(sheet, options, header, body, [facility, location, *own[: 2 * (len(own) == 2)]])
     return StatedSolution(assignment, None, problem.cost(assignment))
 
 

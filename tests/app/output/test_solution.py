@@ -8,7 +8,7 @@ FORMULAS = ["=1+1", "+A1", "-A1", "@SUM(A1)"]
 AWKWARD = [*FORMULAS, "'=quoted", "'tis", 'a, "b"; c', "Röntgen", "手術室", "two\nlines", "007", "1-2", "101"]
 
 
-@pytest.mark.parametrize("extension", [".sln", ".json", ".csv", ".CSV"])
+@pytest.mark.parametrize("extension", [".sln", ".json", ".csv", ".CSV", ".xlsx"])
 @pytest.mark.parametrize(
     "labels",
     [(None, None), (AWKWARD, [*AWKWARD[::-1], "spare"]), (["a", "b"], None), (None, ["2", "0", "1"])],

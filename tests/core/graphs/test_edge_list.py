@@ -160,6 +160,6 @@ def test_bad_input_is_refused_with_its_place(read, saved, content, message):
 
 
 def test_a_file_that_unpacks_beyond_the_limit_is_refused(read, saved, monkeypatch):
-    monkeypatch.setattr("maom.core.io.text.MAX_BYTES", 1000)
+    monkeypatch.setattr("maom.core.io.contents.MAX_BYTES", 1000)
     with pytest.raises(InputError, match="too large"):
         read(saved(gzip.compress(b"1 2\n" * 1000)))

@@ -30,7 +30,28 @@ def test_one_workbook_holds_a_whole_problem(notices):
     problem = read(path, notify=notices.append)
     assert (problem.facilities, problem.locations, problem.name) == (("Lab", "101"), ("A", "B"), "plan")
     assert problem.cost([0, 1]) == pytest.approx(5 * 4.234 + 2 + 3)
-    assert notices == []
+    assert [notice.split(": ")[1].split(";")[0] for notice in notices] == ["'Trips' was skipped as a title"]
+
+
+def test_sheets_and_ranges_can_be_chosen(notices):
+    both = [
+        ["=1+1"],
+        [None, None, "A", "B", None, *POINTS[0]],
+        [None, "A", 0, 1, None, *POINTS[1]],
+        [None, "B", 2, 0, None, *POINTS[2]],
+    ]
+    path = workbook(Old=FLOW, New=both)
+    sheets, ranges = {"flow": "new", "coordinates": 3}, {"flow": "B2:D4", "coordinates": "$F$2:$H$4"}
+    problem = read_problem(instance=path, sheet=sheets, range=ranges, notify=notices.append)
+    assert (problem.cost([0, 1]), notices) == (15, [])
+    assert problem.reading.tables[0].source == "plan.xlsx, sheet 'New', range B2:D4"
+    with pytest.raises(InputError, match="has no sheet 'Newer'; it has 'Sheet', 'Old', 'New'"):
+        read_problem(flow=path, distance=path, sheet={"distance": "Newer"})
+
+
+def test_a_sheet_that_is_not_read_is_named(notices):
+    read(workbook(flow=FLOW[2:], coordinates=POINTS, Costs=[[1, 2], [3, 4]]), notify=notices.append)
+    assert "the sheet 'Costs' was skipped" in notices[0]
 
 
 def test_a_sheet_of_any_name_serves_as_one_table(save, notices):

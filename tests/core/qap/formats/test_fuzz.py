@@ -41,6 +41,11 @@ TABLES = [
     b",1,2,3\n1,,1,2\n2,,,4\n3,,,\n",
     b"from,to,amount\nA,B,1\nB,C,2\nA,C,3\n",
     b"A B 1\nB C 2\nA C 3\n",
+    b"From,To,,\n,B,C,All,Note\n,t,t,\nA,1,2,3,ok\nB,X,4,4,\nAll,1,6,7,\n",
+    b",1,2,3\n1,X,A,U\n2,,X,E/1\n3,,,X\n",
+    b"pair,n\nab,1\nb ,2\n",
+    b'[{"from": "A", "to": "B", "n": 1}, {"from": "B", "to": "C", "n": 2}]',
+    b'{"A": {"B": 1, "C": [2]}, "B": {"C": 2}}',
     b"name,x,y\nA,0,0\nB,3,4\nC,1,1\n",
 ]
 SAMPLES = {

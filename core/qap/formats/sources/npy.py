@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+from typing import BinaryIO
+
 import numpy as np
 from numpy.lib import format as npy_format
 
 from maom.core.errors import InputError
-from maom.core.io.text import FilePath, opened, quote
+from maom.core.io.contents import FilePath, opened
+from maom.core.io.text import quote
 from maom.core.qap.matrices import Labelled, as_matrix, check_shape
 
+NPY_MARK = npy_format.MAGIC_PREFIX
 
-def read_npy(path: FilePath) -> Labelled:
-    with opened(path) as file:
+
+def read_npy(path: FilePath, unpacked: BinaryIO | None = None) -> Labelled:
+    with opened(path) if unpacked is None else unpacked as file:
         try:
             first_version = npy_format.read_magic(file) == (1, 0)
             read_header = (

@@ -1,0 +1,80 @@
+"""A solution as an Excel workbook: the placement, the moves from a start, and a summary."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from maom.core.errors import InputError
+from maom.core.io.solutions import PLACEMENT_SHEET, SHARE_TITLES
+from maom.core.problem import Problem
+from maom.output.names import named_entries, nouns_of
+from maom.output.report import summary
+from maom.output.text import describe_problem, printable
+from maom.result import Result
+
+_WIDEST_COLUMN = 60
+
+
+def check_installed(path: object) -> None:
+    try:
+        import openpyxl  # noqa: F401
+    except ImportError:
+        raise InputError(
+            f"{path}: writing .xlsx needs openpyxl: pip install 'maom[xlsx]', or write .csv"
+        ) from None
+
+
+def as_workbook(problem: Problem, result: Result, start: Sequence[int] | None) -> bytes:
+    import openpyxl
+
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    subject, value = nouns_of(problem)
+    entries = named_entries(problem, result.assignment)
+    if (shares := problem.cost_shares(result.assignment)) is None:
+        _add_sheet(book, PLACEMENT_SHEET, (subject, value), entries)
+    else:
+        rows = [
+            (*entry, share, share / result.cost if result.cost else None)
+            for entry, share in zip(entries, shares, strict=True)
+        ]
+        page = _add_sheet(book, PLACEMENT_SHEET, (subject, value, *SHARE_TITLES), rows)
+        for cell in page["D"][1:]:
+            cell.number_format = "0.0%"
+    if start is not None:
+        before = named_entries(problem, start)
+        moves = [
+            (name, old, new) for (name, old), (_, new) in zip(before, entries, strict=True) if old != new
+        ]
+        _add_sheet(book, "Moves", (subject, "from", "to"), moves)
+    costs = {"Cost": result.cost, "Start": result.start_cost, "Best known": result.best_known}
+    facts = [(title, costs.get(title), text) for title, text in summary(problem, result)]
+    _add_sheet(
+        book, "Summary", ("item", "value", "in words"), [("Problem", None, describe_problem(problem)), *facts]
+    )
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def _add_sheet(book: Any, title: str, titles: Sequence[str], rows: Iterable[Sequence[object]]) -> Any:
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.styles import Font
+
+    page, widths = book.create_sheet(title), [0] * len(titles)
+    for line, row in enumerate([titles, *rows], 1):
+        for column, content in enumerate(row):
+            cell = page.cell(line, column + 1)
+            if isinstance(content, str):
+                cell.value = ILLEGAL_CHARACTERS_RE.sub(lambda control: printable(control[0]), content)
+                # Otherwise a name such as =A1 is a formula, and 007 becomes a number when it is edited.
+                cell.data_type, cell.number_format, cell.quotePrefix = "s", "@", True
+            else:
+                cell.value = content
+            widths[column] = max(widths[column], len(content) if isinstance(content, str) else 10)
+    for cell, width in zip(page[1], widths, strict=True):
+        cell.font = Font(bold=True)
+        page.column_dimensions[cell.column_letter].width = min(width, _WIDEST_COLUMN) + 2
+    page.freeze_panes = "A2"
+    return page

@@ -1,0 +1,63 @@
+import gzip
+
+import pytest
+
+import maom
+
+PATH = [[0, 1], [1, 2]]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "names"),
+    [
+        ("a.txt", "0 1\n1 2\n", None),
+        ("a.txt", "# FromNodeId ToNodeId\n1\t2\n2\t7\n7\t2\n7\t7\n", ("1", "2", "7")),
+        ("a.csv", "source,target\nAyr,Bath\nBath,Cork\n", ("Ayr", "Bath", "Cork")),
+        ("a.edgelist", "c d {}\nd e {}\n", ("c", "d", "e")),
+        ("a.col", "1 2\n2 3\n", ("1", "2", "3")),
+        ("a.mtx", "%%MatrixMarket matrix coordinate pattern symmetric\n3 3 2\n2 1\n3 2\n", ("1", "2", "3")),
+    ],
+)
+def test_a_list_of_edges_is_a_graph_to_colour(tmp_path, name, text, names):
+    (path := tmp_path / f"{name}.gz").write_bytes(gzip.compress(text.encode()))
+    problem = maom.read(path, notify=lambda notice: None)
+    assert (problem.edges.tolist(), problem.entry_names, problem.name) == (PATH, names, "a")
+    assert maom.Coloring.from_bytes(problem.to_bytes()).entry_names == names
+    assert problem.digest() == maom.Coloring(3, PATH).digest()
+
+
+def test_weights_are_skipped_with_a_notice_and_only_when_a_graph_is_asked_for(tmp_path):
+    (path := tmp_path / "a.csv").write_text("from,to,trips\na,b,5\nb,c,0\n")
+    with pytest.raises(maom.InputError, match="not a whole instance"):
+        maom.read(path)
+    problem = maom.read(path, colors=2, notify=lambda notice: None)
+    assert problem.edges.tolist() == PATH
+    assert "column 'trips' was skipped" in problem.reading.notices[-1]
+
+
+def test_the_header_can_be_stated(tmp_path):
+    (path := tmp_path / "a.edges").write_text("un deux\na b\nb c\n")
+    assert "--header graph=row" in maom.read(path, notify=lambda notice: None).reading.notices[0]
+    assert maom.read(path, header=True).entry_names == ("a", "b", "c")
+
+
+def test_a_star_is_a_graph_though_no_name_stands_in_both_columns(tmp_path):
+    (path := tmp_path / "a.txt").write_text("1 2\n1 3\n1 4\n")
+    assert maom.read(path, notify=lambda notice: None).edges.tolist() == [[0, 1], [0, 2], [0, 3]]
+
+
+@pytest.mark.parametrize(
+    ("text", "notice"),
+    [
+        ("3 2\n0 1\n1 2\n", "'3 2' was read as an edge"),
+        ("Ayr Bath\nBath ayr.\n", "'Ayr' and 'ayr.' look alike"),
+    ],
+)
+def test_a_doubt_about_a_list_is_told(tmp_path, text, notice):
+    (path := tmp_path / "a.edges").write_text(text)
+    assert notice in "\n".join(maom.read(path, notify=lambda notice: None).reading.notices)
+
+
+def test_a_qap_of_two_is_no_list_of_edges(tmp_path):
+    (path := tmp_path / "two.txt").write_text("2 11\n0 1\n2 0\n0 3\n4 0\n")
+    assert maom.read(path).cost([0, 1]) == 11
