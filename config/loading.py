@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import os
 import tomllib
 from collections.abc import Mapping
@@ -14,6 +13,7 @@ from pydantic import ValidationError
 from maom.config.plugins import load_plugins
 from maom.config.settings import DEFAULT_PROFILE, PROFILES, Settings, read_profile
 from maom.core.errors import InputError
+from maom.core.io.text import Options, decoded
 from maom.core.learning.conditions import STEP_COUNTS
 from maom.core.section import explain, laid_over
 
@@ -65,12 +65,21 @@ def _implied_by(own: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
-        data = Path(path).read_bytes()
-        is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return tomllib.loads(data.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        return tomllib.loads(_settings_text(Path(path).read_bytes(), path).removeprefix("\ufeff"))
     except OSError as error:
         raise InputError(f"{path}: cannot read the settings: {error.strerror}") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path}: the settings must be saved as UTF-8") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+
+
+def _settings_text(data: bytes, path: str | os.PathLike[str]) -> str:
+    options = Options()
+    try:
+        return decoded(data, path, options, "save it as UTF-8")
+    except InputError:
+        # An unknown code page does no harm if only the comments need it.
+        text = data.decode("ascii", "replace")
+        if "\ufffd" in repr(tomllib.loads(text)):
+            raise
+        options.notify(f"{path}: is not UTF-8, but only its comments have other letters than ASCII")
+        return text

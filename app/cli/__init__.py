@@ -13,13 +13,16 @@ from typing import NoReturn
 
 import click
 
-from maom.cli.terminal import complain
+from maom.cli.terminal import complain, warnings_as_notes
 from maom.core.errors import InputError, MaomError
 
 _LINGER_SECONDS = 0.5
 
 COMMANDS = {
-    **{name: name for name in ("solve", "match", "check", "fetch", "bench", "trace", "inspect", "sniff")},
+    **{
+        name: name
+        for name in ("solve", "show", "match", "check", "fetch", "bench", "trace", "inspect", "sniff")
+    },
     **dict.fromkeys(("submit", "collect", "cancel", "status"), "submit"),
     **dict.fromkeys(("init", "agent", "migrate"), "agent"),
 }
@@ -49,6 +52,7 @@ def maom() -> None:
     Examples:
       maom solve tai100a --time 60 --out best.sln        # a QAPLIB name or file
       maom solve --flow trips.csv --distance metres.csv  # your own tables
+      maom show --flow trips.csv --distance metres.csv   # how they are understood
       maom solve graph.col --inspect                     # colour a graph, and watch the agents
       maom match old.txt new.txt --out pairs.csv         # pair the vertices of two graphs
       maom solve --help                                  # each command has examples
@@ -59,7 +63,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal cannot show must not cost the user their result.
         sys.stdout.reconfigure(errors="backslashreplace")
-    sys.exit(_exit_code(arguments))
+    with warnings_as_notes():
+        code = _exit_code(arguments)
+    sys.exit(code)
 
 
 def run() -> NoReturn:

@@ -28,11 +28,19 @@ def test_a_file_that_gives_q3_to_q5_counts_iterations_unless_it_gives_a_step(con
     assert (limits.recent_steps, limits.stagnant_steps, limits.stuck_steps) == iterations
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
 def test_a_file_saved_on_windows_is_read(tmp_path, encoding):
     path = tmp_path / "mine.toml"
     path.write_bytes("# größer\r\nworkers = 5\r\n".encode(encoding))
     assert load_settings(config=path).workers == 5
+
+
+@pytest.mark.parametrize(("comment", "encoding"), [("größer", "cp1252"), ("設定　ファイル", "shift_jis")])
+def test_a_file_in_a_code_page_is_read_with_a_warning(tmp_path, comment, encoding):
+    path = tmp_path / "mine.toml"
+    path.write_bytes(f"# {comment}\r\nworkers = 5\r\n".encode(encoding))
+    with pytest.warns(UserWarning, match="is not UTF-8"):
+        assert load_settings(config=path).workers == 5
 
 
 def test_a_method_can_be_dropped_or_added():
