@@ -17,6 +17,7 @@ from maom.agents.fipa.ontology import FaultRecord, Outcome, Report
 from maom.agents.jobs.client import JobClient
 from maom.agents.jobs.faults import FAILURE, SAVE, FaultLog
 from maom.agents.jobs.service import STOPPED_EARLY
+from maom.agents.platform.event_loop import new_event_loop
 from maom.agents.platform.simulation.loop import SimulatedLoop
 from maom.config.loading import load_settings
 from maom.config.network import NetworkSettings
@@ -167,7 +168,7 @@ def run_until(
                 await asyncio.wait([task])
         return None if task.cancelled() else task.result()
 
-    with asyncio.Runner(loop_factory=SimulatedLoop if is_simulated else asyncio.SelectorEventLoop) as runner:
+    with asyncio.Runner(loop_factory=SimulatedLoop if is_simulated else new_event_loop) as runner:
         return runner.run(watch())
 
 

@@ -9,6 +9,7 @@ import threading
 from maom.agents.platform.addresses import LOOPBACK
 from maom.agents.platform.embedded.server import CERTIFICATE, READY
 from maom.agents.platform.embedded.slim import slim_down_pyjabber
+from maom.agents.platform.event_loop import new_event_loop
 
 
 def _exit_with_owner() -> None:
@@ -41,4 +42,5 @@ def main() -> None:
 
         print(f"{CERTIFICATE}{json.dumps(identity()[1])}")
     threading.Thread(target=_exit_with_owner, daemon=True).start()
-    asyncio.run(_serve(passwords))
+    with asyncio.Runner(loop_factory=new_event_loop) as runner:
+        runner.run(_serve(passwords))
