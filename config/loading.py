@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import tomllib
 from collections.abc import Mapping
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from pydantic import ValidationError
 
 from maom.config.plugins import load_plugins
 from maom.config.settings import DEFAULT_PROFILE, PROFILES, Settings, read_profile
+from maom.config.unused import unused_settings
 from maom.core.errors import InputError
 from maom.core.io.text import Options, decoded
 from maom.core.learning.conditions import STEP_COUNTS
@@ -42,9 +44,8 @@ def load_settings(
         raise InputError(f"unknown profile {profile!r}: choose {' or '.join(PROFILES)}")
     options = {name: value for name, value in options.items() if value is not None}
     chosen = {} if profile == DEFAULT_PROFILE else read_profile(profile)
-    values: dict[str, Any] = {}
-    for layer in (read_profile(DEFAULT_PROFILE), defaults or {}, chosen, _implied_by(own), own, options):
-        values = laid_over(values, layer)
+    below = reduce(laid_over, (defaults or {}, chosen, _implied_by(own)), read_profile(DEFAULT_PROFILE))
+    values = reduce(laid_over, (own, options), below)
     try:
         settings = Settings.model_validate(values)
         load_plugins(settings, own, folder)
@@ -53,6 +54,8 @@ def load_settings(
         raise InputError(explain(error) if is_option else f"{source}{explain(error)}") from None
     except InputError as error:
         raise InputError(f"{source}{error}") from error.__cause__
+    for notice in unused_settings(values, below):
+        Options().notify(f"{source}{notice}")
     return settings
 
 

@@ -1,7 +1,8 @@
 import pytest
 
 from maom.config.loading import load_settings
-from maom.core.errors import InputError
+from maom.config.settings import read_profile
+from maom.core.errors import InputError, InputWarning
 
 
 def test_a_file_is_laid_over_the_profile_that_it_names_and_options_over_both(tmp_path):
@@ -71,3 +72,27 @@ def test_a_wrong_setting_is_named_with_its_file(tmp_path, text, cause):
 def test_an_unknown_profile_is_refused():
     with pytest.raises(InputError, match="choose tuned or paper"):
         load_settings("../tuned")
+
+
+@pytest.mark.parametrize(
+    ("profile", "config", "notice"),
+    [
+        (
+            "tuned",
+            {"conditions": {"recent_steps": 9}},
+            'needs coordination = "lockstep"',
+        ),
+        ("tuned", {"learning": {"evaporation": 0.9}}, 'needs learning.policy = "weight-matrix"'),
+        ("paper", {"qap": {"methods": {"tabu": False}}}, "qap.methods has no effect"),
+    ],
+)
+def test_a_change_that_nothing_reads_gets_a_notice(profile, config, notice):
+    with pytest.warns(InputWarning, match=notice) as caught:
+        load_settings(profile, config)
+    assert len(caught) == 1
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("profile", ["tuned", "paper"])
+def test_a_copy_of_a_profile_gets_no_notice(profile):
+    assert load_settings(profile, read_profile(profile)) == load_settings(profile)

@@ -1,0 +1,45 @@
+"""Finds the settings that a user has changed, but that the chosen coordination or policy never reads."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+_READ_BY = {
+    "coordination": {
+        "lockstep": (
+            *("lockstep", "conditions.recent_steps"),
+            *("qap.walks", "qap.walk_tenure", "qap.walk_tenure_spread", "coloring.walks"),
+        ),
+        "pipeline": (
+            "pipeline",
+            "qap.methods",
+            "qap.graph_schedule",
+            "coloring.methods",
+            "coloring.schedule",
+        ),
+    },
+    "learning.policy": {
+        "weight-matrix": ("learning.evaporation", "learning.reward"),
+        "bandit": ("learning.memory", "learning.greed"),
+        "q-learning": ("learning.step", "learning.discount", "learning.temperature"),
+        "uniform": (),
+    },
+}
+
+
+def unused_settings(values: Mapping[str, Any], profile: Mapping[str, Any]) -> Iterator[str]:
+    """A sentence for each. A value that the profile has too was only copied, and a plug-in policy may read any."""
+    for switch, readers in _READ_BY.items():
+        chosen = _at(values, switch)
+        for reader, names in readers.items() if chosen in readers else ():
+            for name in names if reader != chosen else ():
+                if _at(values, name) != _at(profile, name):
+                    yield f'{name} has no effect, as it needs {switch} = "{reader}"'
+
+
+def _at(values: Mapping[str, Any], name: str) -> Any:
+    found: Any = values
+    for key in name.split("."):
+        found = found.get(key) if isinstance(found, Mapping) else None
+    return found
