@@ -29,7 +29,7 @@ class Memory:
 
 
 class PerturbationAgent(Worker[Memory]):
-    """Moves a local search agent's solutions a little, or towards what the archive has tried least."""
+    """Moves a local search agent's solutions a little, or far with the help of the archive."""
 
     role = "perturbation"
 

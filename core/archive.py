@@ -66,6 +66,12 @@ class Archive:
         self._fingerprints = np.concatenate([kept[:rank], fingerprint[None], kept[rank : self.capacity - 1]])
         return max(0, rival.grade - newcomer.grade)
 
+    def nearest(self, member: int, others: NDArray[np.integer]) -> int:
+        """Which of the others lies nearest to a member. All are places in `members`."""
+        return int(
+            others[self._space.distances(self._fingerprints[member], self._fingerprints[others]).argmin()]
+        )
+
     def thin(self, spacing: float) -> None:
         """Keep only the best of any members that are within `spacing` of each other."""
         solutions, scores = self.solutions(), [member.score for member in self.members]

@@ -28,8 +28,8 @@ _PARAMETERS: dict[str, Any] = {
     "walks": ["full", "sampled"],
     "walk_tenure": 0.1,
     "walk_tenure_spread": 1,
-    "reduced": {"use": "swaps", "share": 0.5},
-    "strong": {"use": "least-used", "share": 0.5},
+    "reduced": "swaps",
+    "strong": "least-used",
     "crossovers": ["uniform"],
 }
 
@@ -64,7 +64,11 @@ def precompile(target: str) -> None:
         annealing = {"methods": {"annealing": _PARAMETERS["methods"]["annealing"]}}
         space = QAP(path, path).search_space(QapSettings.model_validate(_PARAMETERS | annealing))
     else:
-        space = sample_problem(target).search_space(QapSettings(**_PARAMETERS))
+        problem = sample_problem(target)
+        problem.search_space(QapSettings.model_validate(_PARAMETERS | {"strong": "consensus"})).warm_up(
+            "perturb"
+        )
+        space = problem.search_space(QapSettings(**_PARAMETERS))
     warm_up_softassign()
     for duty in get_args(Duty):
         if (target, duty) != (SPARSE, "walk"):  # The paper's walks use the dense kernels.

@@ -27,6 +27,8 @@ class Shape(Section):
     """The most epochs into which the rest of the budget is divided."""
     growth: float = Field(default=2, ge=0, le=4)
     """Above 150 entries in a solution, the effort grows with this power of their number."""
+    mates: float = Field(default=1, ge=1, le=100)
+    """A parent is crossed with the nearest of this many random members."""
 
 
 class PipelineParameters(Section):

@@ -51,6 +51,11 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
         return list(self._methods)
 
     @property
+    def refining_methods(self) -> Sequence[str]:
+        """Those of `methods` that are worth trying on a start that is not random."""
+        return self.methods
+
+    @property
     def coherence(self) -> float:
         """From 0 to 1: how far good solutions can be expected to share parts that crossover could combine."""
         return 0.5

@@ -30,6 +30,7 @@ class Epochs:
             if generations <= _FEW_GENERATIONS or planned <= _OUT_OF_REACH * total:
                 self._batch_work, total = generation_work(parameters, unit), planned
         shape = run.space.shape(parameters)
+        self.mates = round(shape.mates)
         self._sizing = Sizing(
             parameters,
             shape,

@@ -67,7 +67,7 @@ class Pipeline:
             if decision.action == LOCAL_SEARCH:
                 origin, starts = "member", run.pick_members(count)
             else:
-                origin, (starts, worse) = "offspring", run.pick_parents(count)
+                origin, (starts, worse) = "offspring", run.pick_parents(count, self._epochs.mates)
                 breeding = run.breeding_task(decision.action, generation, starts, worse)
         task = Improve(
             job=run.job.job,

@@ -194,11 +194,12 @@ class Run:
             return ontology.Cross(better=better, worse=worse, **task)
         return ontology.Act(action=action, solutions=better, partners=worse, **task)
 
-    def pick_parents(self, count: int) -> tuple[Rows, Rows]:
-        """Pairs of different members, drawn at random: the better of each, and the worse."""
+    def pick_parents(self, count: int, mates: int = 1) -> tuple[Rows, Rows]:
+        """The better of each pair, and the worse: a random member, and the nearest of `mates` random others."""
         members = self.archive.members
         first = self.rng.integers(len(members), size=count)
-        second = (first + self.rng.integers(1, len(members), size=count)) % len(members)
+        others = (first[:, None] + self.rng.integers(1, len(members), size=(count, mates))) % len(members)
+        second = others[:, 0] if mates == 1 else list(map(self.archive.nearest, first, others))
         better, worse = np.minimum(first, second), np.maximum(first, second)
         return [members[i].solution.tolist() for i in better], [members[i].solution.tolist() for i in worse]
 

@@ -14,7 +14,7 @@ from maom.core.qap.kernels.workspace import Matrices
 from maom.core.qap.packing import pack
 from maom.core.qap.reduction import Reduction
 from maom.core.qap.square import invert
-from maom.core.qap.structure import symmetries, twin_classes
+from maom.core.qap.structure import coherence, symmetries, twin_classes
 
 Permutations = NDArray[np.int32]
 
@@ -23,7 +23,8 @@ class Landscape:
     """The reduced problem, with twins side by side and idle facilities last.
 
     Flow and distance play the same part in the cost, and files give them in either order. The kernels gain
-    from twins and zeros on one side and from symmetries on the other, so the two change places if that helps.
+    from twins and zeros on one side, and the operators from symmetries and regions on the other, so the two
+    change places if that helps.
     """
 
     def __init__(self, problem: QapInstance) -> None:
@@ -38,7 +39,7 @@ class Landscape:
         twins, location_twins = twin_classes(flow, linear), twin_classes(distance, transposed)
         merits = _merit(distance, location_twins), _merit(flow, twins)
         self._inverted = merits[0] > merits[1] or (
-            merits[0] == merits[1] and len(symmetries(distance, transposed)) < len(symmetries(flow, linear))
+            merits[0] == merits[1] and _layout_merit(distance, transposed) < _layout_merit(flow, linear)
         )
         if self._inverted:
             flow, distance, linear, twins = distance, flow, transposed, location_twins
@@ -119,6 +120,11 @@ def _merit(matrix: NDArray[Any], twins: NDArray[np.intp]) -> tuple[int, int]:
     twin_pairs = int((np.bincount(twins) ** 2).sum())
     zeros = matrix.size - int(np.count_nonzero(matrix))
     return twin_pairs, zeros
+
+
+def _layout_merit(matrix: NDArray[Any], linear: NDArray[Any] | None) -> tuple[int, bool]:
+    """How well a matrix suits the part of the distance."""
+    return len(symmetries(matrix, linear)), coherence(matrix) > 0.5
 
 
 def shuffled(count: int, size: int, rng: np.random.Generator) -> Permutations:

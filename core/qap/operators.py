@@ -8,7 +8,15 @@ from numpy.random import Generator
 
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solutions, StopFlag
-from maom.core.qap.settings import AnnealingOptions, BlockOptions, Inheritance, ShareOptions, TabuOptions
+from maom.core.qap.settings import (
+    AnnealingOptions,
+    BlockOptions,
+    ConsensusOptions,
+    Inheritance,
+    LeastUsedOptions,
+    ShareOptions,
+    TabuOptions,
+)
 
 if TYPE_CHECKING:
     from maom.core.qap.space import QapSpace
@@ -94,9 +102,25 @@ class Swaps(Perturbation):
         return self.space.swap(solutions, self.options.share, rng)
 
 
-class LeastUsed(Perturbation):
+class Regions(Perturbation):
     space: QapSpace
     Options = ShareOptions
+
+    def perturb(self, solutions: Solutions, archive: Solutions, rng: Generator) -> Solutions:
+        return self.space.move_regions(solutions, self.options.share, rng)
+
+
+class Consensus(Perturbation):
+    space: QapSpace
+    Options = ConsensusOptions
+
+    def perturb(self, solutions: Solutions, archive: Solutions, rng: Generator) -> Solutions:
+        return self.space.move_to_consensus(solutions, archive, self.options, rng)
+
+
+class LeastUsed(Perturbation):
+    space: QapSpace
+    Options = LeastUsedOptions
 
     def perturb(self, solutions: Solutions, archive: Solutions, rng: Generator) -> Solutions:
         return self.space.avoid(solutions, archive, self.options.share, rng)

@@ -48,7 +48,17 @@ class BlockOptions(Section):
 
 
 class ShareOptions(Section):
-    share: Share
+    share: Share = 0.35
+
+
+class LeastUsedOptions(ShareOptions):
+    share: Share = 0.5
+
+
+class ConsensusOptions(ShareOptions):
+    share: Share = 1
+    voters: int = Field(default=3, ge=2, le=100)
+    """The most members of the archive that vote beside the solution itself."""
 
 
 CONSTRUCTIONS = ("isomorphism", "embedding", "relaxation", "growth", "multilevel", "subproblems")
@@ -59,7 +69,7 @@ class QapSettings(OperatorSettings):
     built_in: ClassVar[Mapping[type[Operator], Mapping[str, Reference]]] = {
         LocalSearch: in_module(_OPERATORS, "tabu", "annealing", *CONSTRUCTIONS),
         Crossover: in_module(_OPERATORS, "uniform", "region", "alternating", "blocks"),
-        Perturbation: in_module(_OPERATORS, "swaps", "least-used"),
+        Perturbation: in_module(_OPERATORS, "swaps", "regions", "least-used", "consensus"),
     }
 
     walks: list[Literal["full", "sampled"]] = Field(min_length=1)

@@ -15,6 +15,7 @@ from maom.core.errors import InputError
 from maom.core.problem import Cost, Duty, Improved, Solution, Solutions, StopFlag, Walk
 from maom.core.qap import crossover, perturbation
 from maom.core.qap.constructions.builder import Builder, Search
+from maom.core.qap.displacement import Displacement
 from maom.core.qap.instance import QapInstance
 from maom.core.qap.kernels.measures import least_differences, quadratic_costs
 from maom.core.qap.kernels.tabu import Tenure
@@ -22,7 +23,14 @@ from maom.core.qap.kernels.workspace import Workspace, new_workspace
 from maom.core.qap.landscape import Landscape, shuffled
 from maom.core.qap.local_search import KernelSearch, iteration_work
 from maom.core.qap.matrices import MAX_SIZE
-from maom.core.qap.settings import CONSTRUCTIONS, AnnealingOptions, Inheritance, QapSettings, TabuOptions
+from maom.core.qap.settings import (
+    CONSTRUCTIONS,
+    AnnealingOptions,
+    ConsensusOptions,
+    Inheritance,
+    QapSettings,
+    TabuOptions,
+)
 from maom.core.qap.sparse_landscape import SparseLandscape, best_of_both
 from maom.core.qap.sparse_search import SparseSearch, descent_work
 from maom.core.qap.square import SquareProblem
@@ -32,6 +40,7 @@ from maom.core.schedule import PipelineParameters, Shape
 from maom.core.space import OperatorSpace
 
 _LEAST_LARGE_GRAPH = 100
+_DISPLACEMENT_WEIGHT = 0.7
 _QUENCH = AnnealingOptions(hot=0.6, cold=0.05)
 
 
@@ -48,6 +57,12 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         merits = {name: self._merit(choice.use) for name, choice in self.settings.methods.items()}
         suited = [name for name in merits if merits[name]] or list(merits)
         return sorted(suited, key=merits.__getitem__, reverse=True)
+
+    @functools.cached_property
+    def refining_methods(self) -> Sequence[str]:
+        constructions, choices = self.builder.constructions, self.settings.methods
+        idle = {use for use, construction in constructions.items() if not construction.refines}
+        return [name for name in self.methods if choices[name].use not in idle] or self.methods
 
     def _merit(self, use: str) -> float:
         if use in CONSTRUCTIONS:
@@ -101,6 +116,17 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
     @functools.cached_property
     def _landscape(self) -> Landscape | SparseLandscape:
         return SparseLandscape(self._square) if self._square.is_sparse else self._dense
+
+    @functools.cached_property
+    def _displacement(self) -> Displacement:
+        return Displacement(self._dense)
+
+    @functools.cached_property
+    def _has_geometry(self) -> bool:
+        """Whether some locations are much like others. If not, a displacement says no more than a count."""
+        return (
+            not self._square.is_sparse and not self._dense.is_flat and coherence(self._dense.distance) > 0.5
+        )
 
     @functools.cached_property
     def _local_search(self) -> KernelSearch:
@@ -184,6 +210,24 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
             perturbation.avoid_archive(batch, landscape.enter(archive), share, rng)
         return landscape.leave(batch)
 
+    def move_regions(self, solutions: Solutions, share: float, rng: Generator) -> Solutions:
+        landscape = self._landscape
+        if isinstance(landscape, SparseLandscape) or landscape.is_flat:
+            return self.swap(solutions, share, rng)
+        perturbation.move_regions(landscape, batch := landscape.enter(solutions), share, rng)
+        return landscape.leave(batch)
+
+    def move_to_consensus(
+        self, solutions: Solutions, archive: Solutions, options: ConsensusOptions, rng: Generator
+    ) -> Solutions:
+        """A sparse problem has no table of gaps between locations, and is shaken where the archive agrees most."""
+        landscape = self._landscape
+        if isinstance(landscape, SparseLandscape) or landscape.is_flat:
+            return self.avoid(solutions, archive, options.share / 2, rng)
+        batch, members = landscape.enter(solutions), landscape.enter(archive)
+        perturbation.move_to_consensus(landscape, self._displacement, batch, members, options, rng)
+        return landscape.leave(batch)
+
     def breed(
         self, inheritance: Inheritance, better: Solutions, worse: Solutions, block: int, rng: Generator
     ) -> Solutions:
@@ -206,9 +250,17 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         return self._landscape.occupants(self._landscape.enter(solutions))
 
     def distances(self, fingerprint: NDArray[Any], others: NDArray[Any]) -> NDArray[np.float64]:
-        """The share of locations that differ, under the symmetry that makes it least."""
+        """The share of locations that differ, under the symmetry that makes it least.
+
+        Solutions count as nearer if their facilities have moved only a little. Otherwise the variants of one
+        layout would fill the archive.
+        """
         differing = np.empty(len(others))
         least_differences(
             fingerprint.take(self._landscape.symmetries), np.ascontiguousarray(others), differing
         )
-        return differing / self._landscape.greatest_distance
+        differing /= self._landscape.greatest_distance
+        if not self._has_geometry:
+            return differing
+        moved, _ = self._displacement.between(fingerprint, others, most=differing**2 / _DISPLACEMENT_WEIGHT)
+        return np.sqrt(_DISPLACEMENT_WEIGHT * moved)

@@ -40,6 +40,11 @@ class Construction(ABC):
         """0 if it cannot serve this problem. Above 1, it suits a random start better than a search."""
 
     @property
+    def refines(self) -> bool:
+        """Whether it can also make something of a good start."""
+        return True
+
+    @property
     def finish_share(self) -> float:
         """Of the work that is left, for the search that finishes what is built."""
         return 1

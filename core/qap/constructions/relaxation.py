@@ -31,9 +31,13 @@ class Relaxation(Construction):
         return 3 if square.attraction > 0 else 0.5
 
     @property
+    def refines(self) -> bool:
+        return self.square.has_graph or self.square.attraction > 0
+
+    @property
     def finish_share(self) -> float:
         """Where it seldom serves, a long search after it would earn it rewards that are the search's own."""
-        return 1 if self.square.has_graph or self.square.attraction > 0 else _SHORT_FINISH
+        return 1 if self.refines else _SHORT_FINISH
 
     def build(self, start: Permutation, effort: Effort, rng: Generator) -> Permutation:
         square = self.square

@@ -33,3 +33,26 @@ def least_differences(images: Numbers, others: Numbers, least: Numbers) -> None:
                 count = np.int16(count + (image[l] != other[l]))  # Narrow, so that LLVM fills its vectors.
             fewest = min(fewest, int(count))
         least[k] = fewest
+
+
+@kernel
+def least_displacements(
+    images: Numbers, others: Numbers, gaps: Numbers, places: Indices, least: Numbers, which: Indices
+) -> None:
+    """Lower least[k] to the sum of the gaps that occupants cross from others[k] to a row of `images`.
+
+    which[k] is that row. The last class of twins is left out: it has whatever locations the others leave.
+    """
+    size = images.shape[1]
+    for s in range(len(images)):
+        for l in range(size):
+            places[s, images[s, l]] = l
+    for k in range(len(others)):
+        other = row(others, k)
+        for s in range(len(images)):
+            place, total, l, most = row(places, s), 0, 0, least[k]
+            while l < size and total < most:
+                total += row(gaps, l)[place[other[l]]] * (other[l] != size)
+                l += 1
+            if total < most:
+                least[k], which[k] = total, s

@@ -7,7 +7,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 from maom.core.jit.compilation import kernel
+from maom.core.jit.simd import row
 from maom.core.qap.kernels.workspace import Indices
+
+_MOST_SWEEPS = 8
 
 
 @kernel
@@ -64,3 +67,41 @@ def move_to_least_used(batch: Indices, movers: Indices, usage: NDArray[Any]) -> 
                 if usage[i, p[order[later]]] < usage[i, p[holder]]:
                     holder = order[later]
             p[i], p[holder] = p[holder], p[i]
+
+
+@kernel
+def move_to_median(
+    p: Indices, voters: Indices, movers: Indices, twin_end: Indices, gaps: NDArray[Any], costs: NDArray[Any]
+) -> None:
+    """Swap `movers` while that brings them nearer, in sum, to where the rows of `voters` have them or a twin.
+
+    The last class of twins takes whatever locations the others leave. `costs` is scratch, of n + 1 rows.
+    """
+    n, first = len(p), 0
+    nearest = row(costs, n)
+    while first < n:
+        end, cost = twin_end[first], row(costs, twin_end[first] - 1)
+        for l in range(n):
+            cost[l] = 0
+        for v in range(len(voters) if end < n or end == first + 1 else 0):
+            for l in range(n):
+                nearest[l] = 255
+            for twin in range(first, end):
+                gap = row(gaps, voters[v, twin])
+                for l in range(n):
+                    nearest[l] = min(nearest[l], gap[l])
+            for l in range(n):
+                cost[l] += nearest[l]
+        first = end
+    for _ in range(_MOST_SWEEPS):
+        swaps = 0
+        for k in range(len(movers)):
+            i = movers[k]
+            own = row(costs, twin_end[i] - 1)
+            for later in range(k + 1, len(movers)):
+                j = movers[later]
+                other = row(costs, twin_end[j] - 1)
+                if own[p[j]] + other[p[i]] < own[p[i]] + other[p[j]]:
+                    p[i], p[j], swaps = p[j], p[i], swaps + 1
+        if swaps == 0:
+            break

@@ -169,3 +169,45 @@ def test_a_grid_is_taken_for_the_distance_whichever_comes_first():
 def test_a_grid_is_coherent_and_a_random_matrix_is_not():
     assert coherence(grid(7, 7)) > 0.9
     assert coherence(sparse_problem(49).distance) < 0.1
+
+
+def on_a_grid(side):
+    return QAP(sparse_problem(side * side).flow, grid(side, side)).search_space(TUNED)
+
+
+def test_the_consensus_mends_what_only_one_of_several_like_solutions_has():
+    space, rng = on_a_grid(6), np.random.default_rng(0)
+    (shared,) = space.random(1, rng)
+    variants = np.tile(shared, (4, 1))
+    for row, variant in enumerate(variants):
+        variant[[row, row + 9]] = variant[[row + 9, row]]
+    variants[2] = 35 - variants[2]  # Turned half round, it is the same layout.
+    for _ in range(10):
+        assert space.perturb_strong(variants[:1], variants, rng).tolist() == [shared.tolist()]
+
+
+def test_a_reduced_perturbation_mostly_keeps_to_one_or_two_regions():
+    space, rng = on_a_grid(12), np.random.default_rng(0)
+    solutions = space.random(300, rng)
+
+    def spread(moved):
+        """The mean distance from a changed location to the nearest other."""
+        places = [after[after != before] for before, after in zip(solutions, moved, strict=True)]
+        apart = [grid(12, 12)[np.ix_(at, at)] + 99 * np.eye(len(at)) for at in places if len(at) > 3]
+        return np.median([each.min(axis=1).mean() for each in apart])
+
+    assert spread(space.perturb_reduced(solutions, rng)) == 1 < spread(space.swap(solutions, 0.35, rng))
+
+
+def test_a_layout_that_has_shifted_by_a_step_is_near_though_every_place_differs():
+    space, rng = on_a_grid(12), np.random.default_rng(0)
+    solution, unrelated = space.random(2, rng)
+    others = space.fingerprints(np.array([solution ^ 1, unrelated]))
+    shifted, far = space.distances(space.fingerprints(solution[None])[0], others)
+    assert shifted < 0.4 < 0.7 < far
+
+
+def test_a_construction_that_ignores_its_start_is_offered_only_random_ones():
+    rng = np.random.default_rng(0)
+    space = QAP(*rng.integers(99, size=(2, 30, 30))).search_space(TUNED)
+    assert set(space.methods) - set(space.refining_methods) == {"relaxation"}
