@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
@@ -17,10 +18,11 @@ from maom.agents.local_search.peer import StepLog
 from maom.agents.worker import Compute, Job
 from maom.core.errors import InputError
 from maom.core.learning.conditions import SMALL_GAIN, stagnation_condition
-from maom.core.problem import Cost, Improved, Solutions, StopFlag
+from maom.core.problem import Cost, Improved, Solutions, StopFlag, score
 
 _PARTS = 4
 _MOST_UNCREDITED = 64
+_SHARED_ONE_IN = 4
 
 
 @dataclass(frozen=True)
@@ -82,7 +84,10 @@ async def search_batch(job: Job, memory: Memory, task: Improve, stop: StopFlag, 
     for credit in task.credits:
         memory.learn(credit)
     own, rng, help_, given = job.batch(task.starts), job.rng(task.generation), None, None
-    methods = [memory.method.choose(task.origin, job.space.methods, rng) for _ in own[:_PARTS]]
+    offered = job.space.methods
+    if task.origin != "fresh":  # A plug-in's space need not tell the two apart.
+        offered = getattr(job.space, "refining_methods", offered)
+    methods = [memory.method.choose(task.origin, offered, rng) for _ in own[:_PARTS]]
     # Archive members are local optima, so perturb or replace them first.
     if task.origin == "member" and (actions := memory.helping.available(task.helpers)):
         condition = stagnation_condition(job.settings.conditions, memory.stagnation) or SMALL_GAIN
@@ -108,7 +113,13 @@ async def search_batch(job: Job, memory: Memory, task: Improve, stop: StopFlag, 
         memory.helping.blame(task, help_, f"it sent a wrong result: {error}")
     found = searched.found(job, *methods, *filter(None, [help_]), was_stopped=stop.is_set())
     solutions = searched.solutions[: len(found.solutions)]
-    memory.logbook.of(task.generation).write(solutions)
+    memory.logbook.of(task.generation).write(_most_promising(job, solutions, found.costs))
     memory.await_credit(task.generation, Attempt(help_, given is not None, searched.parts))
     memory.helping.cooperation.note(task.generation, solutions, found.costs)
     return found
+
+
+def _most_promising(job: Job, solutions: Solutions, costs: Sequence[Cost]) -> Solutions:
+    """What a peer is told: the best few, each several times over, as they fill a batch of its own."""
+    order = np.argsort([score(job.problem, cost) for cost in costs], kind="stable")
+    return solutions[np.resize(order[: max(1, len(order) // _SHARED_ONE_IN)], len(order))]
