@@ -46,7 +46,7 @@ def _gaps(distance: NDArray[Any]) -> NDArray[np.uint8]:
     norms, strips = (views**2).sum(axis=1), np.array_split(np.arange(size), 1 + size // _STRIP_ROWS)
 
     def strip(rows: NDArray[np.intp]) -> NDArray[np.float64]:
-        return np.sqrt(norms[rows, None] + norms - 2 * views[rows] @ views.T)
+        return np.asarray(np.sqrt(norms[rows, None] + norms - 2 * views[rows] @ views.T))
 
     scale = _LEVELS / (max(strip(rows).max() for rows in strips) or 1)
     gaps = np.vstack([np.rint(scale * strip(rows)).clip(1, _LEVELS).astype(np.uint8) for rows in strips])
