@@ -40,6 +40,7 @@ from maom.agents.platform.migration import MobileAgent
 from maom.config.plugins import ALLOCATIONS
 from maom.config.settings import Settings
 from maom.core.learning.mean import RunningMeans
+from maom.core.plugins import plugin_name
 from maom.core.problem import Cost, Problem, SearchSpace, Solutions, StopFlag
 
 ResultT = TypeVar("ResultT")
@@ -243,7 +244,13 @@ class Worker(MobileAgent, Generic[MemoryT]):
 
     async def compute(self, function: Callable[[], ResultT]) -> ResultT:
         """Run search code off the event loop, so that the agent goes on answering."""
+        if isinstance(function, Brief) and self._is_plugin:  # It may have put its own code into the space.
+            function = function.function
         return await self._thread.run(function)
+
+    @functools.cached_property
+    def _is_plugin(self) -> bool:
+        return bool(plugin_name(type(self)))
 
     async def make_starts(self, operator: Callable[[], Solutions], most_work: float = math.inf) -> Batch:
         """`compute`, for an operator that counts no work of its own: it is charged by what it returns."""

@@ -14,7 +14,11 @@ from maom.inspector.conformance.machines import load_machines
 from maom.inspector.statistics import examine
 
 PROFILES = pytest.mark.parametrize("profile", ["tuned", "paper"])
-SHORT = {"lockstep": {"iterations": 100}, "pipeline": {"batch_work": 0.002}, "learning": {"floor": 0.5}}
+SHORT = {
+    "lockstep": {"iterations": 100, "step_share": 0.0},
+    "pipeline": {"batch_work": 0.002},
+    "learning": {"floor": 0.5},
+}
 
 
 def with_shuffler(chooser, use="society_plugins:Shuffler", **table):
