@@ -31,11 +31,14 @@ _READ_BY = {
 def unused_settings(values: Mapping[str, Any], profile: Mapping[str, Any]) -> Iterator[str]:
     """A sentence for each. A value that the profile has too was only copied, and a plug-in policy may read any."""
     for switch, readers in _READ_BY.items():
-        chosen = _at(values, switch)
-        for reader, names in readers.items() if chosen in readers else ():
-            for name in names if reader != chosen else ():
-                if _at(values, name) != _at(profile, name):
-                    yield f'{name} has no effect, as it needs {switch} = "{reader}"'
+        changed = {
+            reader: [name for name in names if _at(values, name) != _at(profile, name)]
+            for reader, names in readers.items()
+        }
+        # Settings that also change what is read are meant to serve under either choice.
+        if changed.get(_at(values, switch)) == []:
+            for reader, names in changed.items():
+                yield from (f'{name} has no effect, as it needs {switch} = "{reader}"' for name in names)
 
 
 def _at(values: Mapping[str, Any], name: str) -> Any:

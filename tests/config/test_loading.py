@@ -96,3 +96,9 @@ def test_a_change_that_nothing_reads_gets_a_notice(profile, config, notice):
 @pytest.mark.parametrize("profile", ["tuned", "paper"])
 def test_a_copy_of_a_profile_gets_no_notice(profile):
     assert load_settings(profile, read_profile(profile)) == load_settings(profile)
+
+
+@pytest.mark.filterwarnings("error")
+def test_settings_for_both_coordinations_get_no_notice():
+    settings = load_settings(config={"lockstep": {"iterations": 9}, "pipeline": {"depth": 1}})
+    assert (settings.lockstep.iterations, settings.pipeline.depth) == (9, 1)
