@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -110,9 +110,9 @@ def solve(instance: str | None, inspect: bool, inspect_port: int | None, **optio
     from maom.runner import api
 
     destinations = Destinations.take(options)
-    problem = take_problem(instance, options, destinations)
+    problem, reading = take_problem(instance, options, destinations)
     announce_invitation(options, destinations)
-    follow(api.solve, problem, destinations, inspect, inspect_port, options)
+    follow(api.solve, problem, destinations, inspect, inspect_port, options, reading)
 
 
 def announce_invitation(options: dict[str, Any], destinations: Destinations) -> None:
@@ -127,20 +127,26 @@ def follow(
     inspect: bool,
     port: int | None,
     options: Any,
+    reading: Sequence[str] = (),
 ) -> None:
     """Run a search with its progress shown, and deliver its result."""
     from maom.cli.destinations import conclude
     from maom.output.progress import show_progress
 
     with stop_on_signals() as stop, inspector_for_run(inspect, port, stop) as inspector:
-        with show_progress(to.formats.title(problem), to.quiet) as progress:
+        with show_progress(to.formats.title(problem), to.quiet, reading) as progress:
             result = search(problem, progress=progress, stop=stop, inspect=inspector, **options)
         delivered = to.deliver(problem, result, options["start"])
     conclude(result, delivered, advise=not to.quiet and options["time_limit"] is None)
 
 
-def take_problem(instance: str | None, options: dict[str, Any], destinations: Destinations) -> Problem:
-    """Check the run's files and read its problem. What is left in `options` is for `maom.solve`."""
+def take_problem(
+    instance: str | None, options: dict[str, Any], destinations: Destinations
+) -> tuple[Problem, list[str]]:
+    """Check the run's files, read its problem, and say in lines what was read.
+
+    What is left in `options` is for `maom.solve`.
+    """
     source, start = ProblemSource.take(instance, options), options["start"]
     check_files(source.files, options, destinations)
     destinations.check()
@@ -152,9 +158,7 @@ def take_problem(instance: str | None, options: dict[str, Any], destinations: De
         solution = source.read_solution(start, problem)
         options["start"] = solution.assignment
         lines.append(f"{start}: a start that costs {format_cost(solution.cost)}")
-    for line in lines if not destinations.quiet else ():
-        say(line)
-    return problem
+    return problem, lines
 
 
 def announce_reading(inputs: Iterable[Path | None], destinations: Destinations) -> None:

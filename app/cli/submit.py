@@ -76,11 +76,13 @@ def submit(
         )
     if detach and (options["trace"] or options["checkpoint"] or inspect or inspect_port is not None):
         raise click.UsageError("--trace, --checkpoint and --inspect follow the job, which --detach does not")
-    problem = take_problem(instance, options, destinations)
+    problem, reading = take_problem(instance, options, destinations)
     if options["workers"] is not None:
         notice("--workers has no effect on a running society: every registered agent takes part")
     if detach:
         job = commands.submit(deployment, problem, **options)
+        for line in reading if not destinations.quiet else ():
+            say(line)
         click.echo(_as_json(job=job) if destinations.as_json else job)
         return
 
@@ -89,7 +91,7 @@ def submit(
             say(f"Job {job} is accepted" + (f", with {ahead} ahead of it." if ahead else "."))
 
     search = partial(commands.solve, deployment, on_accepted=announce)
-    follow(search, problem, destinations, inspect, inspect_port, options)
+    follow(search, problem, destinations, inspect, inspect_port, options, reading)
 
 
 @_options_of_solve(lambda name: name in _OUTPUT)

@@ -6,7 +6,7 @@ import math
 import os
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import click
@@ -23,10 +23,10 @@ Display = Callable[[Progress], None]
 
 
 @contextmanager
-def show_progress(title: str, quiet: bool = False) -> Iterator[Display | None]:
+def show_progress(title: str, quiet: bool = False, preface: Sequence[str] = ()) -> Iterator[Display | None]:
     """Give the function to call with each Progress. Any one thread may call it.
 
-    Nothing lasting is shown before the run reports, so that a refused option gets a single line.
+    Not even the `preface` is shown before the run reports, so that a refused option gets a single line.
     """
     if quiet:
         yield None
@@ -34,10 +34,21 @@ def show_progress(title: str, quiet: bool = False) -> Iterator[Display | None]:
         with _notebook_bar(title) as display:
             yield _throttled(display)
     elif sys.stderr is not None and sys.stderr.isatty() and os.environ.get("TERM") != "dumb":
-        with _terminal_bar(title) as display:
-            yield _throttled(display)
+        with _terminal_bar(title) as (display, say):
+            yield _prefaced(_throttled(display), preface, say)
     else:
-        yield PlainLines(title)
+        yield _prefaced(PlainLines(title), preface, _say)
+
+
+def _prefaced(draw: Display, preface: Sequence[str], say: Callable[[str], None]) -> Display:
+    unsaid = list(preface)
+
+    def display(progress: Progress) -> None:
+        while unsaid:
+            say(printable(unsaid.pop(0)))
+        draw(progress)
+
+    return display
 
 
 def _is_in_notebook() -> bool:
@@ -116,7 +127,8 @@ def _notebook_bar(title: str) -> Iterator[Display]:
 
 
 @contextmanager
-def _terminal_bar(title: str) -> Iterator[Display]:
+def _terminal_bar(title: str) -> Iterator[tuple[Display, Callable[[str], None]]]:
+    """The bar, and a way to print a line above it."""
     import rich.console
     import rich.progress
 
@@ -143,4 +155,4 @@ def _terminal_bar(title: str) -> Iterator[Display]:
 
     with bar:
         console.show_cursor()  # A killed run could not bring it back.
-        yield display
+        yield display, console.out

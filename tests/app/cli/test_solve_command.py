@@ -147,7 +147,7 @@ def test_a_signal_keeps_the_best_so_far(four, tmp_path, number, transport):
     out, saved = tmp_path / "best.json", tmp_path / "saved.json"
     options = ["--time", 200, "--transport", transport, "--json", "--out", out, "--checkpoint", saved]
     with running(four, *options, stderr=subprocess.PIPE) as run:
-        next(line for line in run.stderr if "best" in line)
+        next(line for line in run.stderr if " best " in line)
         os.killpg(run.pid, number)  # The whole group, as a terminal does it.
         printed, errors = run.communicate(timeout=60)
     result = json.loads(printed)
