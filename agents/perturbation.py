@@ -10,6 +10,7 @@ from typing import Any
 
 from numpy.random import Generator
 
+from maom.agents import host
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.ontology import AskArchive, Batch, Perturb
 from maom.agents.worker import Job, Worker
@@ -17,6 +18,7 @@ from maom.core.problem import Solutions
 
 _REMEMBERED = 1000
 _MOST_RETRIES = 5
+_COMPARISON_WORK = 3e-8  # For each entry of the archive that a solution is compared with.
 
 
 @dataclass
@@ -73,6 +75,7 @@ def _strongly_perturbed(
 ) -> Solutions:
     """A solution that was handed out before is shaken until it is new (§3.6.2)."""
     moved = job.space.perturb_strong(solutions, archive, rng)
+    host.spend(_COMPARISON_WORK * len(solutions) * archive.size)
     for solution in moved:
         for _ in range(_MOST_RETRIES):
             if zlib.crc32(solution.tobytes()) not in produced:
