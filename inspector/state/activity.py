@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from maom.inspector.trace import Record
 RATE_SECONDS = 5
 MOST_OPEN_CONVERSATIONS = 4096
 MOST_LINKS = 1024
+_MOST_EARLY_ANSWERS = 1024
 
 _OPENINGS = {"request", "query-ref", "subscribe", "cfp", "accept-proposal"}
 _GIVING_UP = {"type": "reason", "reason": "the deadline has passed"}
@@ -33,6 +35,8 @@ class Activity:
     """By initiator, responder and conversation: the participants of a contract net share one."""
     _silent: set[str] = field(default_factory=set)
     """Agents that have let a deadline pass, and said nothing since."""
+    _early_answers: dict[tuple[str, str, str], float] = field(default_factory=dict)
+    """Times, by initiator, responder and in-reply-to. A slow tap may bring a question after its answer."""
 
     def copy(self) -> Activity:
         return replace(
@@ -41,6 +45,7 @@ class Activity:
             _by_second={second: links.copy() for second, links in self._by_second.items()},
             _open=dict(self._open),
             _silent=set(self._silent),
+            _early_answers=dict(self._early_answers),
         )
 
     def take(self, record: Record) -> float | None:
@@ -55,6 +60,8 @@ class Activity:
         is_answer = opening is not None and named and named == opening.reply_with
         has_deadline = record.get("reply_by") and opening is None and performative != "cancel"
         if not is_answer and (performative in _OPENINGS or has_deadline):
+            if self._early_answers.pop((sender, receiver, reply_with or ""), -math.inf) >= time:
+                return None
             # A message that is sent again is waited for since its first sending.
             if asked not in self._open or self._open[asked][1:] != (performative, reply_with):
                 self._open[asked] = Opening(time, performative, reply_with)
@@ -71,6 +78,10 @@ class Activity:
                 return None  # A repeated answer to an earlier round.
             del self._open[answered]
             return max(0.0, round(float(time - opening.time), 6))
+        elif named and performative != "agree":
+            self._early_answers[receiver, sender, named] = time
+            if len(self._early_answers) > _MOST_EARLY_ANSWERS:
+                del self._early_answers[next(iter(self._early_answers))]
         return None
 
     def _count(self, link: Link, time: float) -> None:
