@@ -7,6 +7,7 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from maom.agents.fipa.recent import Recent
 from maom.inspector.trace import Record
 
 RATE_SECONDS = 5
@@ -35,17 +36,21 @@ class Activity:
     """By initiator, responder and conversation: the participants of a contract net share one."""
     _silent: set[str] = field(default_factory=set)
     """Agents that have let a deadline pass, and said nothing since."""
-    _early_answers: dict[tuple[str, str, str], float] = field(default_factory=dict)
+    _early_answers: Recent[tuple[str, str, str], float] = field(
+        default_factory=lambda: Recent(_MOST_EARLY_ANSWERS)
+    )
     """Times, by initiator, responder and in-reply-to. A slow tap may bring a question after its answer."""
 
     def copy(self) -> Activity:
+        early_answers = Recent[tuple[str, str, str], float](_MOST_EARLY_ANSWERS)
+        early_answers.update(self._early_answers)
         return replace(
             self,
             _totals=self._totals.copy(),
             _by_second={second: links.copy() for second, links in self._by_second.items()},
             _open=dict(self._open),
             _silent=set(self._silent),
-            _early_answers=dict(self._early_answers),
+            _early_answers=early_answers,
         )
 
     def take(self, record: Record) -> float | None:
@@ -79,9 +84,7 @@ class Activity:
             del self._open[answered]
             return max(0.0, round(float(time - opening.time), 6))
         elif named and performative != "agree":
-            self._early_answers[receiver, sender, named] = time
-            if len(self._early_answers) > _MOST_EARLY_ANSWERS:
-                del self._early_answers[next(iter(self._early_answers))]
+            self._early_answers.note((receiver, sender, named), time)
         return None
 
     def _count(self, link: Link, time: float) -> None:
