@@ -41,7 +41,7 @@ def test_every_variant_runs_under_every_condition_and_its_traffic_is_reported(be
         for condition in ("clean", "slow")
         for variant in ("usual", "alone")
     ]
-    assert float(rows[2]["answer_seconds.prepare"]) >= 0.02
+    assert float(rows[2]["answer_seconds.prepare"]) > 0.018  # A timer may fire a millisecond early.
     assert float(rows[1]["messages"]) == saved()[0]["outcome"]["metrics"]["messages"]
     assert bench("report", "out")[1] == report
 

@@ -225,4 +225,4 @@ def test_a_long_set_up_shows_progress_and_can_be_stopped(monkeypatch):
         maom.solve(QAP(np.eye(3), np.eye(3)), progress=progress, stop=stop, transport="local")
     released.set()
     assert told[-1].phase == "starting"
-    assert told[-1].seconds >= 1
+    assert told[-1].seconds > 0.9  # An event loop's timer may fire a millisecond early.
