@@ -53,7 +53,7 @@ class Archive:
         rank = bisect.bisect_right(self.members, newcomer.grade, key=attrgetter("grade"))
         if rank >= self.capacity:
             return 0
-        is_near = self._space.distances(fingerprint, self._fingerprints) <= self.spacing
+        is_near = self._is_near(fingerprint)
         near = is_near.nonzero()[0].tolist()
         if near and near[0] < rank:
             return 0
@@ -65,6 +65,11 @@ class Archive:
         kept = self._fingerprints[~is_near] if near else self._fingerprints
         self._fingerprints = np.concatenate([kept[:rank], fingerprint[None], kept[rank : self.capacity - 1]])
         return max(0, rival.grade - newcomer.grade)
+
+    def _is_near(self, fingerprint: NDArray[Any]) -> NDArray[np.bool_]:
+        if within := getattr(self._space, "within", None):  # A plug-in's space need not have it.
+            return np.asarray(within(fingerprint, self._fingerprints, self.spacing))
+        return self._space.distances(fingerprint, self._fingerprints) <= self.spacing
 
     def nearest(self, member: int, others: NDArray[np.integer]) -> int:
         """Which of the others lies nearest to a member. All are places in `members`."""

@@ -30,7 +30,7 @@ _PARAMETERS: dict[str, Any] = {
     "walk_tenure_spread": 1,
     "reduced": "swaps",
     "strong": "least-used",
-    "crossovers": ["uniform"],
+    "crossovers": [{"use": "uniform", "partition": True}],
 }
 
 _COLORING: dict[str, Any] = {

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from maom.core.qap.kernels.recombination import inherit
 from maom.core.qap.landscape import Landscape, Permutations, shuffled
+from maom.core.qap.partition import Partition
 from maom.core.qap.settings import Inheritance
 from maom.core.qap.sparse_landscape import SparseLandscape
 from maom.core.qap.square import invert
@@ -23,6 +24,7 @@ def cross(
     worse: Permutations,
     block: int,
     rng: Generator,
+    partition: Partition | None = None,
 ) -> Permutations:
     count, size = better.shape
     if name == "alternating":
@@ -41,6 +43,8 @@ def cross(
         shuffled(count, size, rng),
         offspring,
     )
+    if partition is not None:
+        partition.improve(offspring, better, worse)
     return offspring
 
 

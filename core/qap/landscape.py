@@ -78,8 +78,12 @@ class Landscape:
 
     @functools.cached_property
     def _packed(self) -> tuple[Matrices, int]:
+        return pack(*self.ordered(), self.twin_end)
+
+    def ordered(self) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any] | None]:
+        """The flow, distance and linear cost, with the facilities in the order that permutations have them."""
         linear = None if self._linear is None else self._linear[self._order]
-        return pack(self._flow[np.ix_(self._order, self._order)], self.distance, linear, self.twin_end)
+        return self._flow[np.ix_(self._order, self._order)], self.distance, linear
 
     def cost(self, permutation: Permutations) -> Cost:
         """The reduced problem's."""

@@ -14,6 +14,7 @@ from maom.core.qap.settings import (
     ConsensusOptions,
     Inheritance,
     LeastUsedOptions,
+    PartitionOptions,
     ShareOptions,
     TabuOptions,
 )
@@ -75,7 +76,8 @@ class _Inheriting(Crossover):
     inheritance: ClassVar[Inheritance]
 
     def cross(self, better: Solutions, worse: Solutions, rng: Generator) -> Solutions:
-        return self.space.breed(self.inheritance, better, worse, getattr(self.options, "length", 1), rng)
+        block, partition = getattr(self.options, "length", 1), getattr(self.options, "partition", False)
+        return self.space.breed(self.inheritance, better, worse, block, rng, partition)
 
 
 class Alternating(_Inheriting):
@@ -87,11 +89,11 @@ class Blocks(_Inheriting):
 
 
 class Uniform(_Inheriting):
-    inheritance = "uniform"
+    Options, inheritance = PartitionOptions, "uniform"
 
 
 class Region(_Inheriting):
-    inheritance = "region"
+    Options, inheritance = PartitionOptions, "region"
 
 
 class Swaps(Perturbation):

@@ -47,6 +47,11 @@ class BlockOptions(Section):
     length: int = Field(default=2, ge=1)
 
 
+class PartitionOptions(Section):
+    partition: bool = False
+    """Whether to look first for a mixture that beats both parents."""
+
+
 class ShareOptions(Section):
     share: Share = 0.35
 

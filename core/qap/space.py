@@ -23,6 +23,7 @@ from maom.core.qap.kernels.workspace import Workspace, new_workspace
 from maom.core.qap.landscape import Landscape, shuffled
 from maom.core.qap.local_search import KernelSearch, iteration_work
 from maom.core.qap.matrices import MAX_SIZE
+from maom.core.qap.partition import Partition
 from maom.core.qap.settings import (
     CONSTRUCTIONS,
     AnnealingOptions,
@@ -40,7 +41,7 @@ from maom.core.schedule import PipelineParameters, Shape
 from maom.core.space import OperatorSpace
 
 _LEAST_LARGE_GRAPH = 100
-_DISPLACEMENT_WEIGHT = 0.7
+_DISPLACEMENT_WEIGHT, _MARGIN = 0.7, 1e-6
 _QUENCH = AnnealingOptions(hot=0.6, cold=0.05)
 
 
@@ -120,6 +121,10 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
     @functools.cached_property
     def _displacement(self) -> Displacement:
         return Displacement(self._dense)
+
+    @functools.cached_property
+    def _partition(self) -> Partition:
+        return Partition(self._dense)
 
     @functools.cached_property
     def _has_geometry(self) -> bool:
@@ -229,14 +234,21 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         return landscape.leave(batch)
 
     def breed(
-        self, inheritance: Inheritance, better: Solutions, worse: Solutions, block: int, rng: Generator
+        self,
+        inheritance: Inheritance,
+        better: Solutions,
+        worse: Solutions,
+        block: int,
+        rng: Generator,
+        partition: bool = False,
     ) -> Solutions:
         landscape = self._landscape
         if landscape.is_flat:
             return better
         parents = landscape.enter(better), landscape.enter(worse)
         if isinstance(landscape, Landscape):
-            return landscape.leave(crossover.cross(landscape, inheritance, *parents, block, rng))
+            mixer = self._partition if partition else None
+            return landscape.leave(crossover.cross(landscape, inheritance, *parents, block, rng, mixer))
         if inheritance == "uniform":
             return landscape.leave(
                 np.array([best_of_both(self._square, *pair) for pair in zip(*parents, strict=True)])
@@ -255,6 +267,13 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         Solutions count as nearer if their facilities have moved only a little. Otherwise the variants of one
         layout would fill the archive.
         """
+        return self._distances(fingerprint, others, most=1)
+
+    def within(self, fingerprint: NDArray[Any], others: NDArray[Any], spacing: float) -> NDArray[np.bool_]:
+        return self._distances(fingerprint, others, most=spacing + _MARGIN) <= spacing
+
+    def _distances(self, fingerprint: NDArray[Any], others: NDArray[Any], most: float) -> NDArray[np.float64]:
+        """A displacement is summed only as far as `most`."""
         differing = np.empty(len(others))
         least_differences(
             fingerprint.take(self._landscape.symmetries), np.ascontiguousarray(others), differing
@@ -262,5 +281,5 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         differing /= self._landscape.greatest_distance
         if not self._has_geometry:
             return differing
-        moved, _ = self._displacement.between(fingerprint, others, most=differing**2 / _DISPLACEMENT_WEIGHT)
-        return np.sqrt(_DISPLACEMENT_WEIGHT * moved)
+        limits = np.minimum(differing, most) ** 2 / _DISPLACEMENT_WEIGHT
+        return np.sqrt(_DISPLACEMENT_WEIGHT * self._displacement.between(fingerprint, others, limits)[0])

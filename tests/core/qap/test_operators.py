@@ -6,9 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from maom.config.loading import load_settings
-from maom.core.problem import StopFlag
+from maom.core.problem import StopFlag, score
 from maom.core.qap.landscape import Landscape
 from maom.core.qap.model import QAP
+from maom.core.qap.partition import Partition
 from maom.core.qap.settings import CONSTRUCTIONS
 from maom.core.qap.structure import coherence, symmetries, twin_classes
 
@@ -127,6 +128,43 @@ def test_mirror_images_are_one_solution_to_crossover_and_distance(variant):
     assert problem.costs(mirrored) == problem.costs(solution)
     assert space.distances(space.fingerprints(solution)[0], space.fingerprints(mirrored)) == [0]
     assert space.cross(variant, solution, mirrored, rng).tolist() == solution.tolist()
+
+
+@pytest.mark.parametrize("variant", [0, 1])
+@pytest.mark.parametrize("maximize", [False, True])
+@pytest.mark.parametrize("spare", [0, 6])
+def test_crossover_takes_each_independent_part_from_the_parent_that_has_it_better(variant, maximize, spare):
+    """Within a part the parents differ in several cycles, which may pay only together."""
+    rng, parts = np.random.default_rng(3), np.arange(30).reshape(5, 6)
+    flow = np.kron(np.eye(5, dtype=int), np.ones((6, 6), int)) * rng.integers(1, 99, (30, 30))
+    linear = rng.integers(99, size=(30, 30 + spare))
+    problem = QAP(flow, rng.integers(99, size=(30 + spare, 30 + spare)), linear=linear, maximize=maximize)
+    best_of, space = max if maximize else min, problem.search_space(TUNED)
+    for _ in range(20):
+        first, second = (rng.permuted(parts, axis=1).astype(np.int32) for _ in range(2))
+        choices = itertools.product([False, True], repeat=5)
+        mixtures = [np.where(np.array(choice)[:, None], second, first).ravel() for choice in choices]
+        best = best_of(problem.costs(mixtures))
+        if best not in problem.costs([first.ravel(), second.ravel()]):
+            offspring = space.cross(variant, first.reshape(1, -1), second.reshape(1, -1), rng)
+            assert problem.cost(offspring[0]) == best_of(best, problem.cost(offspring[0]))
+
+
+@settings(max_examples=100)
+@given(st.integers(0, 10**6))
+def test_a_partition_crossover_replaces_an_offspring_only_with_one_that_beats_both_parents(seed):
+    problem, rng = random_problem(seed, 14), np.random.default_rng(seed)
+    landscape = Landscape(problem)
+    if landscape.is_flat:
+        return
+    solutions = problem.search_space(TUNED).random(40, rng)
+    ranked = solutions[np.argsort([score(problem, cost) for cost in problem.costs(solutions)])]
+    better, worse = landscape.enter(ranked[::2]), landscape.enter(ranked[1::2])
+    offspring = better.copy()
+    Partition(landscape).improve(offspring, better, worse)
+    before, after = (problem.costs(landscape.leave(each)) for each in (better, offspring))
+    for old, new, is_kept in zip(before, after, (offspring == better).all(axis=1), strict=True):
+        assert is_kept or score(problem, new) < score(problem, old)
 
 
 def test_a_reduced_perturbation_makes_from_one_swap_to_a_third_of_n():
