@@ -7,18 +7,13 @@ from __future__ import annotations
 
 import argparse
 import gzip
-import io
-import os
 import statistics
-import subprocess
-import sys
-import tarfile
 import tempfile
 from pathlib import Path
 
 import numpy as np
+from releases import figures, installed
 
-ROOT = Path(__file__).resolve().parent.parent
 SIZE = 1000
 READ = """
 import sys, time, maom
@@ -29,17 +24,6 @@ except maom.InputError as error:
     assert "too large" in str(error), error
 print(time.process_time() - began)
 """
-
-
-def installed(commit: str, folder: Path) -> Path:
-    """A folder from which `maom` is imported as it was at that commit."""
-    archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / "tree", filter="data")
-    package = (folder / "tree" / "app").rename(folder / "maom")
-    for name in ("core", "config", "agents", "inspector"):
-        (folder / "tree" / name).rename(package / name)
-    return folder
 
 
 def tables() -> dict[str, str]:
@@ -66,8 +50,7 @@ def tables() -> dict[str, str]:
 
 
 def seconds(flow: Path, distance: Path, package: Path | None = None) -> float:
-    environment = os.environ | ({"PYTHONPATH": str(package)} if package else {})
-    return float(subprocess.check_output([sys.executable, "-c", READ, flow, distance], env=environment))
+    return figures(READ, flow, distance, release=package)[0]
 
 
 def main() -> None:

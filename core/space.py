@@ -145,5 +145,5 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
         return np.asarray((others != fingerprint).mean(axis=1))
 
     def within(self, fingerprint: NDArray[Any], others: NDArray[Any], spacing: float) -> NDArray[np.bool_]:
-        """Which of the `distances` are at most `spacing`. A space may tell that sooner than it can measure them."""
+        """Which of the `distances` are at most `spacing`. A space may have a quicker way."""
         return self.distances(fingerprint, others) <= spacing
