@@ -29,6 +29,9 @@ class Host:
     def spend(self, work: float, can_stop: bool = False) -> None:
         """Real work takes its own time."""
 
+    def occupy(self, work: float) -> None:
+        """Real work takes its own time."""
+
     def backlog(self) -> float:
         """Real messages are handled on the event loop, so no timer runs while it is behind with them."""
         return 0
@@ -62,6 +65,11 @@ def spend(work: float, can_stop: bool = False) -> None:
     leave out what would not have been reached by then.
     """
     current.get().spend(work, can_stop)
+
+
+def occupy(work: float) -> None:
+    """Like `spend`, for work on the event loop. The agent's next messages wait for it."""
+    current.get().occupy(work)
 
 
 def backlog() -> float:

@@ -47,7 +47,7 @@ ResultT = TypeVar("ResultT")
 MemoryT = TypeVar("MemoryT")
 OrderT = TypeVar("OrderT", bound=Order)
 
-_CALL_WORK, _ENTRY_WORK = 1e-4, 1e-7  # About what the built-in crossovers and perturbations take.
+_CALL_WORK, _ENTRY_WORK = 1e-4, 2e-6  # About what the built-in crossovers and perturbations take.
 _BRIEF_WORK = 1e-3
 
 

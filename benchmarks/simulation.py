@@ -3,7 +3,7 @@
 python benchmarks/simulation.py [--seeds N] [--time SECONDS]
 
 The simulated agents get the speed that the real run's searchers had. The paper profile counts no work, so it
-takes the speed of the tuned run with the same instance, network and seed.
+takes the speed of a tuned run just before it.
 """
 
 import argparse
@@ -43,18 +43,17 @@ def main() -> None:
     print("Each cell is real / simulated.\n")
     print("| Instance | Profile | Network | Speed | Generations | Messages | Waiting % |")
     print("|---|---|---|---:|---:|---:|---:|")
-    measured: dict[tuple[str, str, int], float] = {}
     for (name, profile), (title, network) in itertools.product(CASES, NETWORKS.items()):
         problem, speeds, real, simulated = load_case(name).problem, [], [], []
         for seed in range(FIRST_SEED, FIRST_SEED + options.seeds):
             run = partial(figures, problem, time_limit=options.time, seed=seed, profile=profile)
             with tempfile.TemporaryDirectory() as folder:
-                real.append(run(config={"network": network}, trace=(trace := Path(folder, "trace"))))
-                if profile == "tuned":
-                    measured[name, title, seed] = measured_speed(trace)
-            speeds.append(measured[name, title, seed])
-            config = {"network": network, "simulation": {"speeds": {"*": speeds[-1]}}}
-            simulated.append(run(config=config, transport="simulated"))
+                trace, config = Path(folder, "trace"), {"network": network}
+                tuned = run(config=config, trace=trace, profile="tuned")
+                speeds.append(measured_speed(trace))
+                real.append(tuned if profile == "tuned" else run(config=config, trace=Path(folder, profile)))
+            simulation = {"simulation": {"speeds": {"*": speeds[-1]}}}
+            simulated.append(run(config=config | simulation, transport="simulated"))
         means = (map(fmean, zip(*runs, strict=True)) for runs in (real, simulated))
         cells = " | ".join(f"{one:,.1f} / {other:,.1f}" for one, other in zip(*means, strict=True))
         print(f"| {name} | {profile} | {title} | {fmean(speeds):.2f} | {cells} |", flush=True)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import asyncio
 
+from maom.agents import host
 from maom.agents.allocation.base import Allocation
 from maom.agents.decision_maker.batches import Batches, Plan
 from maom.agents.decision_maker.dispatch import Dispatcher, Searched
@@ -18,6 +19,8 @@ from maom.agents.fipa.ontology import Credit, Decision, Helpers, Improve, Origin
 from maom.agents.team import Member, Team
 from maom.core.learning.conditions import LOCAL_SEARCH
 from maom.core.learning.reward import RewardScale
+
+_COMPARISON_WORK = 8e-9  # For each entry of the archive that a result is compared with.
 
 
 class Pipeline:
@@ -91,6 +94,7 @@ class Pipeline:
             return
         leader = plan.archive.members[:1]
         gains = plan.archive.offer(solutions, scores)
+        host.occupy(_COMPARISON_WORK * solutions.size * len(plan.archive))
         gain = sum(gains)
         reward = self._rewards.reward(gain, found.work)
         if task.decision is not None:

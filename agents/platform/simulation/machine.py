@@ -46,6 +46,9 @@ class Machine(host.Host):
         self._spent += work / self.speed
         self._can_stop |= can_stop
 
+    def occupy(self, work: float) -> None:
+        self.handle(work)
+
     def backlog(self) -> float:
         return max(0, self._handling_until - self._loop.time())
 
