@@ -67,7 +67,7 @@ class Archive:
         return max(0, rival.grade - newcomer.grade)
 
     def _is_near(self, fingerprint: NDArray[Any]) -> NDArray[np.bool_]:
-        if within := getattr(self._space, "within", None):  # A plug-in's space need not have it.
+        if within := getattr(self._space, "within", None):  # A space may have this quicker way.
             return np.asarray(within(fingerprint, self._fingerprints, self.spacing))
         return self._space.distances(fingerprint, self._fingerprints) <= self.spacing
 

@@ -143,7 +143,3 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
 
     def distances(self, fingerprint: NDArray[Any], others: NDArray[Any]) -> NDArray[np.float64]:
         return np.asarray((others != fingerprint).mean(axis=1))
-
-    def within(self, fingerprint: NDArray[Any], others: NDArray[Any], spacing: float) -> NDArray[np.bool_]:
-        """Which of the `distances` are at most `spacing`. A space may have a quicker way."""
-        return self.distances(fingerprint, others) <= spacing
