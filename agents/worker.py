@@ -29,7 +29,8 @@ from maom.agents.fipa.ontology import (
     Prepare,
     Released,
     Rows,
-    as_batch,
+    as_rows,
+    as_solutions,
 )
 from maom.agents.fipa.protocol import LONGEST_REASON
 from maom.agents.fipa.request import Handler
@@ -112,7 +113,10 @@ class Job:
         return self.brief.settings
 
     def batch(self, rows: Rows) -> Solutions:
-        return as_batch(rows, self.problem.size)
+        return as_solutions(rows, self.problem)
+
+    def rows(self, solutions: Solutions) -> Rows:
+        return as_rows(solutions, self.problem)
 
     def call(self, function: Callable[[], ResultT], work: float) -> Callable[[], ResultT]:
         """`function`, marked if its work is brief. A plug-in's never is, as it might not return."""
@@ -133,7 +137,7 @@ class Job:
     ) -> Found:
         """Without `costs` it runs an operator, and so belongs on the agent's own thread."""
         return Found(
-            solutions=solutions.tolist(),
+            solutions=self.rows(solutions),
             costs=self.costs(solutions) if costs is None else costs,
             iterations=iterations,
             work=work,
@@ -261,8 +265,9 @@ class Worker(MobileAgent, Generic[MemoryT]):
             return starts
 
         call: Callable[[], tuple[Solutions, float]] = functools.partial(timed, charged)
-        starts, seconds = await self.compute(self._held[0].call(call, most_work) if self._held else call)
-        return Batch(solutions=starts.tolist(), kernel_seconds=seconds)
+        job = self._held[0] if self._held else None
+        starts, seconds = await self.compute(job.call(call, most_work) if job else call)
+        return Batch(solutions=job.rows(starts) if job else starts.tolist(), kernel_seconds=seconds)
 
     def report_fault(self, kind: str, cause: str, agent: str | None = None) -> bool:
         if self._held is not None:

@@ -3,10 +3,11 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from maom.core.catalog import CLASSES, module_of
+
 # Each name is imported when it is first used, so that `maom --help` needs no numpy.
 _HOMES = {
-    "QAP": "maom.core.qap.model",
-    "Coloring": "maom.core.coloring.model",
+    **{name: module_of(kind, "model") for kind, name in CLASSES.items()},
     "Fault": "maom.result",
     "Gain": "maom.result",
     "InputError": "maom.core.errors",

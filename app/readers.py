@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 from maom.config.loading import Config, load_settings
-from maom.core.coloring.files import holds_graph
-from maom.core.coloring.model import Coloring
+from maom.core.catalog import CLASSES, DEFAULT_KIND, all_options, reader_of
 from maom.core.errors import InputError
-from maom.core.io.contents import plain_name
-from maom.core.io.solutions import StatedSolution, read_plain_solution, solution_in_rows
+from maom.core.io.reader import Given, Reader
+from maom.core.io.solutions import StatedSolution
 from maom.core.io.text import FilePath, Notify, Options
 from maom.core.kinds import PROBLEMS, kinds, problem_class
 from maom.core.problem import Problem
-from maom.core.qap import formats
-from maom.core.qap.formats.solutions import read_placement_sheet
-from maom.core.qap.formats.sources.workbook import is_workbook
-from maom.core.qap.model import QAP
 
 
 def read(
@@ -25,61 +21,56 @@ def read(
     colors: int | None = None,
     config: Config | None = None,
     notify: Notify | None = None,
-    header: bool | None = None,
+    **options: Any,
 ) -> Problem:
-    """Read a QAPLIB .dat file, a workbook, a DIMACS graph or a list of edges, or a plug-in problem's file.
+    """Read a problem of any kind from one file.
 
-    `colors` is the number that a graph may use, and `header` says whether its list begins with titles.
     `config` is settings whose `problem` names the class to read with; otherwise the file decides.
+    `colors` is the number that a graph may use, and `header` says whether its list begins with titles.
+    The other options are those of `maom solve` that state a problem, such as `decimal=","`.
     """
-    kind = class_of(path, config, is_graph=colors is not None or header is not None)
-    return read_as(kind, Path(path), colors, Options(listener=notify), header)
+    if unknown := options.keys() - all_options().keys():
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
+    given = {name: value for name, value in (options | {"colors": colors}).items() if value is not None}
+    return read_given(Path(path), given, config, notify)
 
 
-def class_of(path: FilePath | None, config: Config | None = None, is_graph: bool = False) -> type[Problem]:
-    """`is_graph` says that the user gave an option that only a graph takes."""
+def read_given(path: Path | None, given: Given, config: Config | None, notify: Notify | None) -> Problem:
+    """Without a path, the options name the files."""
+    kind = _class_of(path, given, config)
+    is_built_in = kind.kind in CLASSES and kind is problem_class(kind.kind)
+    reader = reader_of(kind.kind) if is_built_in else Reader(f"a {kind.kind} problem")
+    for name in given:
+        if (option := all_options()[name]) not in reader.options:
+            takers = (each.title for each in map(reader_of, CLASSES) if option in each.options)
+            subject = "this is" if path is None else f"{path} is"
+            raise InputError(
+                f"{option.flag} applies only to {' or '.join(takers)}, and {subject} read as {reader.title}"
+            )
+    return reader.read(kind, path, given, notify)
+
+
+def _class_of(path: Path | None, given: Given, config: Config | None) -> type[Problem]:
     if config is not None and (named := load_settings(config=config).problem):
         return PROBLEMS.find(named)
     if path is None:
-        return QAP
+        return problem_class(DEFAULT_KIND)
     for candidate in map(problem_class, kinds()):
-        if Path(path).suffix.lower() in candidate.suffixes:
+        if path.suffix.lower() in candidate.suffixes:
             return candidate
-    return Coloring if holds_graph(path, is_graph) else QAP
+    # A later kind has to tell its files from those of the earlier ones, so it is asked first.
+    claims = (kind for kind in reversed(CLASSES) if reader_of(kind).holds(path, given))
+    return problem_class(next(claims, DEFAULT_KIND))
 
 
-def read_as(
-    kind: type[Problem], path: Path, colors: int | None, options: Options, header: bool | None = None
-) -> Problem:
-    if kind is Coloring:
-        return Coloring.read(path, colors, options.encoding, header=header, notify=options.listener)
-    if colors is not None or header is not None:
-        raise InputError(
-            f"{path}: is not a graph, so it takes no {'header' if colors is None else 'number of colours'}"
-        )
-    if kind is QAP:
-        return formats.read(path, notify=options.listener)
-    try:
-        return kind.read(path)
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
-    except (ValueError, LookupError) as error:
-        raise InputError(f"{path}: is not a {kind.kind} problem: {type(error).__name__}: {error}") from error
+def reader_for(problem: Problem) -> Reader:
+    """A plug-in that extends a built-in problem has the same solutions."""
+    bases = (kind for kind in CLASSES if isinstance(problem, problem_class(kind)))
+    return next(map(reader_of, bases), Reader(f"a {problem.kind} problem"))
 
 
 def read_solution(
     path: FilePath, problem: Problem, *, notify: Notify | None = None, encoding: str | None = None
 ) -> StatedSolution:
     """Read a solution to `problem` and recompute its cost. One that is not feasible is refused."""
-    if isinstance(problem, QAP):
-        return formats.read_solution(path, problem, notify=notify, encoding=encoding)
-    options = Options(None, encoding, notify)
-    if is_workbook(path) or (problem.entry_names and plain_name(path).suffix.lower() in (".csv", ".tsv")):
-        sheet = read_placement_sheet(path, options)
-        rows = [
-            (sheet.place(row), row.filled[: 2 if is_workbook(path) else None]) for row in sheet.filled_rows()
-        ]
-        return solution_in_rows(rows, sheet.source, problem)
-    return read_plain_solution(path, problem, options)
+    return reader_for(problem).read_solution(path, problem, Options(None, encoding, notify))

@@ -89,13 +89,14 @@ class Result:
     """Empty for a clean run."""
     simulated: bool = False
     """Whether its times are those of a simulation's clock."""
+    maximize: bool = False
 
     @property
     def gap_percent(self) -> float | None:
-        """How far the cost is above the best-known one, for a known instance."""
+        """By how much the cost is worse than the best-known one, for a known instance."""
         if self.best_known is None:
             return None
-        return 100 * (self.cost - self.best_known) / max(abs(self.best_known), 1)
+        return percent_worse(self.cost, self.best_known, self.maximize)
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
@@ -113,6 +114,10 @@ class Result:
             rows.append(("Start", format_cost(self.start_cost)))
         rows += [("Assignment", abridged(self.assignment)), *describe_search(self)]
         return summary_html(rows, curve_of(self), self.simulated)
+
+
+def percent_worse(cost: Cost, reference: Cost, maximize: bool) -> float:
+    return 100 * (reference - cost if maximize else cost - reference) / (abs(reference) or 1)
 
 
 def describe_search(result: Result) -> list[tuple[str, str]]:

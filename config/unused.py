@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-_READ_BY = {
+_READ_BY = {  # A star stands for the table of any kind of problem.
     "coordination": {
         "lockstep": (
-            *("lockstep", "conditions.recent_steps"),
-            *("qap.walks", "qap.walk_tenure", "qap.walk_tenure_spread", "coloring.walks"),
+            "lockstep",
+            "conditions.recent_steps",
+            "*.walks",
+            "*.walk_tenure",
+            "*.walk_tenure_spread",
         ),
-        "pipeline": (
-            "pipeline",
-            "qap.methods",
-            "qap.graph_schedule",
-            "coloring.methods",
-            "coloring.schedule",
-        ),
+        "pipeline": ("pipeline", "*.methods", "*.schedule", "*.graph_schedule"),
     },
     "learning.policy": {
         "weight-matrix": ("learning.evaporation", "learning.reward"),
@@ -32,13 +29,18 @@ def unused_settings(values: Mapping[str, Any], profile: Mapping[str, Any]) -> It
     """A sentence for each. A value that the profile has too was only copied, and a plug-in policy may read any."""
     for switch, readers in _READ_BY.items():
         changed = {
-            reader: [name for name in names if _at(values, name) != _at(profile, name)]
+            reader: [name for name in _spelled_out(names, values) if _at(values, name) != _at(profile, name)]
             for reader, names in readers.items()
         }
         # Settings that also change what is read are meant to serve under either choice.
         if changed.get(_at(values, switch)) == []:
             for reader, names in changed.items():
                 yield from (f'{name} has no effect, as it needs {switch} = "{reader}"' for name in names)
+
+
+def _spelled_out(names: Iterable[str], values: Mapping[str, Any]) -> Iterator[str]:
+    for name in names:
+        yield from (name.replace("*", table) for table in values) if "*" in name else [name]
 
 
 def _at(values: Mapping[str, Any], name: str) -> Any:

@@ -67,7 +67,8 @@ class Archive:
         return max(0, rival.grade - newcomer.grade)
 
     def _is_near(self, fingerprint: NDArray[Any]) -> NDArray[np.bool_]:
-        if within := getattr(self._space, "within", None):  # A space may have this quicker way.
+        # A built-in space may have this quicker way. A plug-in may have put its own `distances` into it.
+        if not getattr(self._space, "has_plugins", True) and (within := getattr(self._space, "within", None)):
             return np.asarray(within(fingerprint, self._fingerprints, self.spacing))
         return self._space.distances(fingerprint, self._fingerprints) <= self.spacing
 

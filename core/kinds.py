@@ -1,11 +1,12 @@
 """The kinds of problem that a society can be given."""
 
 from maom.core import plugins
+from maom.core.catalog import CLASSES, module_of
 from maom.core.errors import InputError
 from maom.core.problem import Problem
 
 PROBLEMS: plugins.Slot[Problem] = plugins.Slot(
-    "problem", Problem, {"qap": "maom.core.qap.model:QAP", "coloring": "maom.core.coloring.model:Coloring"}
+    "problem", Problem, {kind: f"{module_of(kind, 'model')}:{name}" for kind, name in CLASSES.items()}
 )
 
 

@@ -3,74 +3,29 @@
 It needs no profile, so that an image can keep its work until the core changes.
 """
 
+import itertools
 import sys
-from typing import Any, get_args
+from importlib import import_module
+from typing import get_args
 
-import numpy as np
-
-from maom.core.coloring.model import Coloring
-from maom.core.coloring.settings import ColoringSettings
+from maom.core.catalog import CLASSES, module_of
 from maom.core.problem import Duty, SearchSpace
-from maom.core.qap.constructions.softassign import warm_up_softassign
-from maom.core.qap.landscape import Landscape
-from maom.core.qap.model import QAP
-from maom.core.qap.settings import QapSettings
-from maom.core.qap.terms import LEAST_SPARSE_SIZE
+from maom.core.qap.sample import LARGEST_FLOWS as LARGEST_FLOWS
+from maom.core.qap.sample import SPARSE, sample_spaces
+from maom.core.qap.sample import sample_problem as sample_problem
 
-# A problem's numbers decide the type that its kernels use. These flows call for each in turn.
-LARGEST_FLOWS = {"int16": 10, "float32": 10**4, "int32": 10**6, "float64": 10**10, "int64": 10**15}
-
-_PARAMETERS: dict[str, Any] = {
-    "methods": {
-        "tabu": {"use": "tabu", "tenure_least": 0.1, "tenure_most": 0.2},
-        "annealing": {"use": "annealing", "hot": 1.0, "cold": 0.1},
-    },
-    "walks": ["full", "sampled"],
-    "walk_tenure": 0.1,
-    "walk_tenure_spread": 1,
-    "reduced": "swaps",
-    "strong": "least-used",
-    "crossovers": [{"use": "uniform", "partition": True}],
-}
-
-_COLORING: dict[str, Any] = {
-    "methods": {"tabu": "tabu"},
-    "walks": [{}],
-    "reduced": {"use": "recolor", "share": 0.5},
-    "strong": {"use": "dissolve", "share": 0.5},
-    "crossovers": ["largest-classes"],
-    "schedule": {"opening_share": 0.0, "effort": 1.0, "breadth": 1.0},
-}
-SPARSE = "sparse"
-TARGETS = (*LARGEST_FLOWS, SPARSE, Coloring.kind)
-
-
-def sample_problem(number_type: str) -> QAP:
-    rng = np.random.default_rng(0)
-    flow, distance = rng.integers(LARGEST_FLOWS[number_type], size=(6, 6)), rng.integers(6, size=(6, 6))
-    problem = QAP(flow, distance)
-    if (actual := Landscape(problem).matrices.flow.dtype) != number_type:
-        raise RuntimeError(f"the sample for {number_type} is searched as {actual}")
-    return problem
+_QAP_PARTS = (*LARGEST_FLOWS, SPARSE)
+TARGETS = (*_QAP_PARTS, *(kind for kind in CLASSES if kind != "qap"))
 
 
 def precompile(target: str) -> None:
-    space: SearchSpace
-    if target == Coloring.kind:
-        pentagon = Coloring(5, [(vertex, (vertex + 1) % 5) for vertex in range(5)])
-        space = pentagon.search_space(ColoringSettings(**_COLORING))
-    elif target == SPARSE:
-        path = np.eye(LEAST_SPARSE_SIZE, k=1)
-        annealing = {"methods": {"annealing": _PARAMETERS["methods"]["annealing"]}}
-        space = QAP(path, path).search_space(QapSettings.model_validate(_PARAMETERS | annealing))
+    """`target` is a kind of problem, or a part of the QAP's kernels, which are many."""
+    spaces: list[SearchSpace]
+    if target in _QAP_PARTS:
+        spaces = sample_spaces(target)
     else:
-        problem = sample_problem(target)
-        problem.search_space(QapSettings.model_validate(_PARAMETERS | {"strong": "consensus"})).warm_up(
-            "perturb"
-        )
-        space = problem.search_space(QapSettings(**_PARAMETERS))
-    warm_up_softassign()
-    for duty in get_args(Duty):
+        spaces = import_module(module_of(target, "sample")).sample_spaces()
+    for space, duty in itertools.product(spaces, get_args(Duty)):
         if (target, duty) != (SPARSE, "walk"):  # The paper's walks use the dense kernels.
             space.warm_up(duty)
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import hashlib
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Protocol, Self
@@ -17,9 +17,10 @@ from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
 from maom.core.errors import InputError
-from maom.core.io.reading import Part, Reading
+from maom.core.io.reading import Reading
 from maom.core.operators import OperatorSettings
 from maom.core.plugins import wrong_return
+from maom.core.presentation import Presentable
 from maom.core.returns import is_number
 from maom.core.schedule import PipelineParameters, Shape
 from maom.core.types import Cost as Cost
@@ -31,28 +32,19 @@ from maom.core.types import StopFlag as StopFlag
 Duty = Literal["walk", "improve", "perturb", "cross", "archive"]
 
 
-class Problem(ABC):
+class Problem(Presentable):
     """An instance, as the user states it. Using one needs no compiled code."""
 
-    kind: ClassVar[str]
-    """Names the problem in messages, and its table in the settings."""
     Settings: ClassVar[type[OperatorSettings]]
     suffixes: ClassVar[tuple[str, ...]] = ()
     """Of the files that `read` takes."""
-    nouns: ClassVar[tuple[str, str]] = ("position", "value")
-    """What an index into a solution is called, and what the entry there is."""
 
     name: str | None = None
     maximize: bool = False
-    entry_names: Sequence[str] | None = None
-    """What its files call each position of a solution, if not by its index."""
     reading: Reading | None = None
     """What was read, skipped and guessed, if MAOM's own readers made the problem."""
-
-    @property
-    @abstractmethod
-    def size(self) -> int:
-        """The length of a solution."""
+    most_ones: int | None = None
+    """If solutions hold only 0 and 1: the most ones in a feasible one. Messages then list where the ones are."""
 
     @property
     def bound(self) -> Cost | None:
@@ -104,32 +96,9 @@ class Problem(ABC):
         """The bytes that its matrices and tables take in a society of one process, if they could be many."""
         return 0
 
-    # How reports and the inspector speak of it.
-
-    @property
-    def cost_unit(self) -> str:
-        """What the cost counts, in the plural."""
-        return ""
-
-    def describe(self) -> str:
-        """Its size, in a few words."""
-        return f"{self.kind} of size {self.size:,}"
-
-    def describe_cost(self, cost: Cost) -> str:
-        """The cost in words, if the number alone does not say it all."""
-        return ""
-
-    def details(self, assignment: ArrayLike) -> dict[str, Any]:
-        """More about a feasible solution, for the result's JSON."""
-        return {}
-
-    def outline(self, limit: int) -> list[Part]:
-        """The problem as tables of at most `limit` rows, for `maom show`."""
-        return []
-
-    def cost_shares(self, assignment: ArrayLike) -> list[float] | None:
-        """What each entry of a feasible solution adds to its cost, if the cost can be divided so."""
-        return None
+    def terms_in_cost(self) -> int:
+        """About how many numbers are added up to price one solution. Waits for results allow for it."""
+        return self.size
 
 
 class Walk(Protocol):

@@ -61,7 +61,8 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
         return 0.5
 
     def shape(self, pipeline: PipelineParameters) -> Shape:
-        return pipeline.shape(self.coherence)
+        """How the effort should grow with the size is for each kind to say."""
+        return pipeline.shape(self.coherence).model_copy(update={"growth": 0.0})
 
     def warm_up(self, duty: Duty) -> None:
         rng, stop = np.random.default_rng(0), StopFlag()
@@ -113,15 +114,20 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
 
     def perturb_reduced(self, solutions: Solutions, rng: Generator) -> Solutions:
         moved = self._reduced.perturb(solutions, solutions[:0], rng)
-        return self._checked_starts(self._reduced, "perturb", moved, len(solutions))
+        return self.repair_starts(self._checked_starts(self._reduced, "perturb", moved, len(solutions)), rng)
 
     def perturb_strong(self, solutions: Solutions, archive: Solutions, rng: Generator) -> Solutions:
         moved = self._strong.perturb(solutions, archive, rng)
-        return self._checked_starts(self._strong, "perturb", moved, len(solutions))
+        return self.repair_starts(self._checked_starts(self._strong, "perturb", moved, len(solutions)), rng)
 
     def cross(self, variant: int, better: Solutions, worse: Solutions, rng: Generator) -> Solutions:
         crossover = self._crossovers[variant % len(self._crossovers)]
-        return self._checked_starts(crossover, "cross", crossover.cross(better, worse, rng), len(better))
+        offspring = self._checked_starts(crossover, "cross", crossover.cross(better, worse, rng), len(better))
+        return self.repair_starts(offspring, rng)
+
+    def repair_starts(self, starts: Solutions, rng: Generator) -> Solutions:
+        """Applied to all that a crossover or perturbation makes, so that they need not keep the constraints."""
+        return starts
 
     def _checked_starts(self, operator: Operator, method: str, rows: Solutions, count: int) -> Solutions:
         if operator in self._built_in:
@@ -142,4 +148,12 @@ class OperatorSpace(ABC, Generic[ProblemT, SettingsT]):
         return solutions
 
     def distances(self, fingerprint: NDArray[Any], others: NDArray[Any]) -> NDArray[np.float64]:
-        return np.asarray((others != fingerprint).mean(axis=1))
+        """Hamming's distance, or Jaccard's for zeros and ones, since shared zeros would make all look alike."""
+        differing = np.count_nonzero(others != fingerprint, axis=1)
+        if _is_binary(fingerprint) and _is_binary(others):
+            return np.asarray(differing / np.maximum(np.count_nonzero(others + fingerprint, axis=1), 1))
+        return np.asarray(differing / len(fingerprint))
+
+
+def _is_binary(values: NDArray[Any]) -> bool:
+    return values.dtype.kind in "biu" and values.min(initial=0) == 0 and bool(values.max(initial=0) <= 1)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from maom.agents.decision_maker.effort import MOST_SPEED
 from maom.agents.decision_maker.run import Run
-from maom.agents.fipa.ontology import Found, Rows, most_solutions
+from maom.agents.fipa.ontology import Found, Rows, as_rows, most_rows
 from maom.core.archive import Archive
 from maom.core.schedule import Sizing, epoch_lengths, generation_work
 
@@ -37,7 +37,7 @@ class Epochs:
             unit,
             size,
             searchers,
-            most_solutions(size),
+            most_rows(run.problem),
             run.archive.capacity,
             self._batch_work,
         )
@@ -60,7 +60,7 @@ class Epochs:
             run.archive = Archive(run.space, self.epoch.capacity)
         run.archive.capacity = max(self.epoch.capacity, len(run.archive))
         self._unfilled = self.epoch.capacity - len(run.archive)
-        self._given: Rows = run.given.tolist()
+        self._given: Rows = as_rows(run.given, run.problem)
         self._has_inherited = False
 
     @property
@@ -85,7 +85,7 @@ class Epochs:
             return []
         self._unfilled -= count
         given, self._given = self._given[:count], self._given[count:]
-        return [*given, *run.space.random(count, run.rng).tolist()][:count]
+        return [*given, *as_rows(run.space.random(count, run.rng), run.problem)][:count]
 
     def record_effort(self, found: Found) -> None:
         self._work += found.work

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from maom.agents import names
 from maom.agents.decision_maker.clock import Clock
 from maom.agents.decision_maker.verification import Verifier
 from maom.agents.fipa import ontology
-from maom.agents.fipa.ontology import Decision, Found, Outcome, Report, Rows, as_batch, most_solutions
+from maom.agents.fipa.ontology import Decision, Found, Outcome, Report, Rows, as_batch, as_rows, most_rows
 from maom.agents.fipa.traffic import Tally
 from maom.agents.jobs import faults
 from maom.agents.learner import Learner
@@ -39,7 +39,7 @@ _MOST_GAINS, _GAINS_REPORTED = 1000, 16
 _MOST_ITERATIONS = 2**63 - 1
 _LEAST_SECONDS_LEFT = 0.01
 _LAST_RESULTS_SECONDS = 0.8
-_SECONDS_PER_ENTRY = 1e-7  # A large problem's last results take longer to verify.
+_SECONDS_PER_TERM = 1e-7  # A large problem's last results take longer to verify.
 
 
 class Run:
@@ -166,7 +166,7 @@ class Run:
 
     def last_results_seconds(self, searchers: int) -> float:
         """How long the results that workers still hold at the end are waited for."""
-        return _LAST_RESULTS_SECONDS + _SECONDS_PER_ENTRY * self.problem.size**2 * searchers
+        return _LAST_RESULTS_SECONDS + _SECONDS_PER_TERM * self.problem.terms_in_cost() * searchers
 
     def note_fault(self, kind: str, address: str, cause: str) -> None:
         fault = self.faults.add(kind, address, cause, self._seconds_before + self.seconds)
@@ -201,20 +201,23 @@ class Run:
         others = (first[:, None] + self.rng.integers(1, len(members), size=(count, mates))) % len(members)
         second = others[:, 0] if mates == 1 else list(map(self.archive.nearest, first, others))
         better, worse = np.minimum(first, second), np.maximum(first, second)
-        return [members[i].solution.tolist() for i in better], [members[i].solution.tolist() for i in worse]
+        return self._rows(members[i] for i in better), self._rows(members[i] for i in worse)
 
     def pick_members(self, count: int) -> Rows:
         members = self.archive.members
         chosen = self.rng.choice(len(members), count, replace=count > len(members))
-        return [members[i].solution.tolist() for i in chosen]
+        return self._rows(members[i] for i in chosen)
+
+    def _rows(self, members: Iterable[Elite]) -> Rows:
+        return as_rows([member.solution for member in members], self.problem)
 
     def open_generation(self, generation: int) -> None:
         """Keep the archive as it is now, for the perturbation agent to ask about."""
-        self._archives[generation] = self.archive.members[: most_solutions(self.problem.size)]
+        self._archives[generation] = self.archive.members[: most_rows(self.problem)]
 
     def archive_of(self, generation: int) -> Rows:
-        members = self._archives.get(generation, self.archive.members[: most_solutions(self.problem.size)])
-        return [member.solution.tolist() for member in members] or [self.best.tolist()]
+        members = self._archives.get(generation, self.archive.members[: most_rows(self.problem)])
+        return self._rows(members) or [self.best.tolist()]
 
     def close_generation(self, generation: int) -> None:
         del self._archives[generation]

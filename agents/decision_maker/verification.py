@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator
 
 from maom.agents.fipa.errors import Failed, Refused
-from maom.agents.fipa.ontology import Found, Offer, Rows, as_batch
+from maom.agents.fipa.ontology import Found, Offer, Rows, as_batch, as_solutions
 from maom.core.errors import MaomError
 from maom.core.problem import Cost, Problem, SearchSpace, Solutions, score
 
@@ -23,7 +23,7 @@ class Verifier:
 
     def check(self, found: Found, sender: str, may_be_empty: bool) -> tuple[Solutions, list[Cost]]:
         with _blaming(sender):
-            solutions = as_batch(found.solutions, self._problem.size)
+            solutions = as_solutions(found.solutions, self._problem)
             scores = self.scores(solutions)
             if len(scores) != len(found.costs) or not all(map(self._agrees, scores, found.costs)):
                 raise MaomError("a cost is not that of its solution")
@@ -45,7 +45,7 @@ class Verifier:
     def check_starts(self, rows: Rows, sender: str) -> Solutions:
         """Unlike a result, a start may break a constraint. But the operators must be able to take it."""
         with _blaming(sender):
-            starts = as_batch(rows, self._problem.size)
+            starts = as_solutions(rows, self._problem)
             self._space.check_starts(starts)
         return starts
 

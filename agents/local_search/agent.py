@@ -78,8 +78,8 @@ class LocalSearchAgent(Worker[Memory]):
         return Done()
 
     async def _answer_peer(self, query: AskPeer, _: AclMessage) -> Batch:
-        _job, memory = self.held(query)
-        return Batch(solutions=(await memory.logbook.of(query.generation).read(query.step)).tolist())
+        job, memory = self.held(query)
+        return Batch(solutions=job.rows(await memory.logbook.of(query.generation).read(query.step)))
 
     async def _tell_improvements(self, query: AskImprovements, _: AclMessage) -> ontology.Improvements:
         return self.held(query)[1].helping.cooperation.improvements()

@@ -55,7 +55,7 @@ class Help:
         try:
             if decision.action != ASK_PEER and len(given) != len(own):
                 raise Failed(f"{len(given)} solutions came for {len(own)}")
-            return self._job.batch([*given[: len(own)], *own[len(given) :].tolist()])
+            return self._job.batch([*given[: len(own)], *self._job.rows(own[len(given) :])])
         except (ConversationError, OverflowError) as error:
             self.blame(task, decision, f"it sent a wrong result: {error}")
             return None
@@ -83,7 +83,7 @@ class Help:
             "job": task.job,
             "generation": task.generation,
             "step": step,
-            "solutions": own.tolist(),
+            "solutions": self._job.rows(own),
             "variant": self._job.brief.variant,
             "decision": decision,
         }

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from maom.agents.fipa import ontology
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.errors import ConversationError, Failed, Refused
-from maom.agents.fipa.ontology import AskPeer, Batch, Improvement, Improvements, Rows, most_solutions
+from maom.agents.fipa.ontology import AskPeer, Batch, Improvement, Improvements, Rows, most_rows
 from maom.agents.fipa.subscribe import Subscription
 from maom.agents.worker import Job
 from maom.core.problem import Cost, Solutions, score
@@ -88,9 +88,9 @@ class Subscribing(Asking):
         if scores and min(scores) < min(earlier, default=math.inf):
             best = scores.index(min(scores))
             improvement = Improvement(
-                generation=generation, solution=solutions[best].tolist(), cost=costs[best]
+                generation=generation, solution=self._job.rows(solutions[best, None])[0], cost=costs[best]
             )
-            self._own = self._best_of([improvement, *self._own])[: most_solutions(self._job.problem.size)]
+            self._own = self._best_of([improvement, *self._own])[: most_rows(self._job.problem)]
             news = Improvements(job=self._job.brief.job, improvements=[improvement])
             self._agent.offer(ontology.WatchImprovements).publish(news)
 

@@ -1,9 +1,8 @@
 """From what an experiment lists to the instances that it runs on."""
 
-import hashlib
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -15,9 +14,9 @@ from maom.core.errors import InputError
 from maom.core.io.files import write_atomically
 from maom.core.kinds import PROBLEMS
 from maom.core.problem import Cost, Problem
-from maom.core.qap import known
 from maom.core.qap.model import QAP
 from maom.qaplib import locate
+from maom.readers import reader_for
 
 RELABELLED = "relabelled"
 GENERATED_SIZES = range(2, 5001)
@@ -34,26 +33,22 @@ class Case:
 
     @property
     def qap(self) -> QAP:
-        """For all that takes no other kind of problem."""
+        """For the tools that are about the QAP alone: relabelling, its kernel, and SciPy's method."""
         if not isinstance(self.problem, QAP):
             raise InputError(f"{self.name} is a {self.problem.kind} problem, and this needs a QAP")
         return self.problem
 
     @cached_property
     def checksum(self) -> str:
-        """For a QAP, of the numbers alone, so that it outlives a change in how MAOM stores them."""
-        if not isinstance(self.problem, QAP):
-            return self.problem.digest()[:16]
-        numbers = np.array([self.problem.flow, self.problem.distance], "<f8")
-        return hashlib.sha256(numbers.tobytes()).hexdigest()[:16]
+        return reader_for(self.problem).checksum(self.problem)
+
+    @cached_property
+    def plain_file(self) -> tuple[str, str]:
+        """The suffix and the text of the file that other solvers read."""
+        return reader_for(self.problem).plain_file(self.problem)
 
     def write(self, path: Path) -> None:
-        """Save the plainest form of QAPLIB file, which every other solver reads."""
-        blocks = [
-            "\n".join(" ".join(map(str, row)) for row in matrix.tolist())
-            for matrix in (self.qap.flow, self.qap.distance)
-        ]
-        write_atomically(path, ("\n\n".join([str(self.problem.size), *blocks]) + "\n").encode())
+        write_atomically(path, self.plain_file[1].encode())
 
 
 def expand(entries: Iterable[str]) -> list[str]:
@@ -74,7 +69,8 @@ def load_case(entry: str, folder: Path = Path(), paper_costs: bool = False) -> C
     """Load a QAPLIB name, a file (relative to `folder`) or a recipe such as `sparse:100:1`."""
     recipe = _recipe(entry)
     if recipe is None:
-        return _read(entry, folder, paper_costs)
+        path = folder / entry if (folder / entry).is_file() else locate(entry)
+        return _case(entry, maom.read(path), paper_costs)
     family, source, seed = recipe
     rng = np.random.default_rng(seed)
     if family == RELABELLED:
@@ -92,7 +88,7 @@ def load_plugged_in_case(entry: str, folder: Path, plugin: str) -> Case:
         problem = PROBLEMS.find(plugin).read(folder / entry)
     except OSError as error:
         raise InputError(f"{folder / entry}: cannot read: {error.strerror}") from None
-    return Case(name_of(entry), problem.kind, problem, None)
+    return replace(_case(entry, problem, paper_costs=False), group=problem.kind)
 
 
 def _recipe(entry: str) -> tuple[str, str, int] | None:
@@ -105,15 +101,10 @@ def _recipe(entry: str) -> tuple[str, str, int] | None:
     return family, parts[1], int(parts[2])
 
 
-def _read(entry: str, folder: Path, paper_costs: bool) -> Case:
-    problem = maom.read(folder / entry if (folder / entry).is_file() else locate(entry))
-    if not isinstance(problem, QAP):
-        return Case(name_of(entry), problem.kind, problem, None)
-    if problem.linear is not None:
-        raise InputError(f"{entry} has a linear cost, which benchmarks do not take")
-    instance = known.recognise(problem)
-    if instance is None:
-        return Case(name_of(entry), "files", problem, None)
+def _case(entry: str, problem: Problem, paper_costs: bool) -> Case:
+    if (known := problem.known_result()) is None:
+        return Case(name_of(entry), sets.group_of(None, problem.kind), problem, None)
     older = sets.PAPER_COSTS if paper_costs else {}
-    reference = older.get(instance.name, instance.best_known)
-    return Case(name_of(entry), sets.group_of(instance.name), problem, reference)
+    return Case(
+        name_of(entry), sets.group_of(known.name, problem.kind), problem, older.get(known.name, known.cost)
+    )

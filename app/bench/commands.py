@@ -61,7 +61,7 @@ class Command:
         stop: threading.Event | None = None,
     ) -> Finished:
         with tempfile.TemporaryDirectory(prefix="maom-bench-") as folder:
-            path = Path(folder, "instance.dat")
+            path = Path(folder, "instance" + case.plain_file[0])
             case.write(path)
             values = {
                 "instance": path,

@@ -66,6 +66,8 @@ class Experiment(_Table):
     transport: Transport = "xmpp"
     stop_early: bool = True
     paper_costs: bool = False
+    references: dict[str, int | float] | str = {}
+    """The reference costs of instances by name, or a CSV file of them."""
     grace: float = Field(30.0, ge=0)
     variants: dict[Name, Annotated[Variant, Field(discriminator="kind")]] = Field(min_length=1)
     baseline: str

@@ -1,6 +1,7 @@
 """Other solvers, run as commands. Nothing that they print is believed until it is recomputed."""
 
 import contextlib
+import itertools
 import math
 import sys
 import threading
@@ -12,8 +13,7 @@ from maom.bench.commands import Command
 from maom.bench.experiment import Experiment, External, Scipy
 from maom.bench.runs import Outcome
 from maom.core.errors import InputError
-from maom.core.problem import Cost
-from maom.core.qap.model import QAP
+from maom.core.problem import Cost, Problem
 
 FAQ_ARGUMENTS = ["-P", "-m", "maom.bench.faq", "{instance}", "{seed}", "{seconds}", "{target}"]
 
@@ -37,8 +37,8 @@ class Peer:
             self._build = metadata.version("scipy")
 
     def check(self, case: Case) -> None:
-        if not isinstance(case.problem, QAP):
-            raise InputError(f"other solvers take only a QAP, and {case.name} is not one")
+        """Each of these is refused where the case has no such form."""
+        _ = case.plain_file, self.settings["kind"] == "scipy" and case.qap
 
     def run(self, case: Case, seed: int, target: Cost | None, stop: threading.Event) -> Outcome:
         done = self._command.run(
@@ -49,35 +49,35 @@ class Peer:
         )
         if done.error:
             return outcome
-        assignment = find_assignment(done.output, case.problem.size)
+        assignment = find_assignment(done.output, case.problem)
         if assignment is None:
-            outcome.error = f"printed no line with a permutation of {case.problem.size} locations"
+            outcome.error = f"printed no line with a feasible solution of {case.problem.size} numbers"
             return outcome
         outcome.assignment, outcome.cost = assignment, case.problem.cost(assignment)
-        outcome.gains = find_gains(done.output, outcome.cost)
+        outcome.gains = find_gains(done.output, outcome.cost, case.problem.maximize)
         return outcome
 
 
-def find_assignment(output: str, size: int) -> list[int] | None:
-    """The last line that is a permutation, counted from 0 or from 1."""
-    for line in reversed(output.splitlines()):
-        with contextlib.suppress(ValueError):
-            numbers = [int(word) for word in line.replace(",", " ").strip("[] \t").split()]
-            for first in (0, 1):
-                if sorted(numbers) == list(range(first, first + size)):
-                    return [number - first for number in numbers]
+def find_assignment(output: str, problem: Problem) -> list[int] | None:
+    """The last line that is a feasible solution, counted from 0 or from 1."""
+    for line, first in itertools.product(reversed(output.splitlines()), (0, 1)):
+        with contextlib.suppress(ValueError, OverflowError, InputError):
+            numbers = [int(word) - first for word in line.replace(",", " ").strip("[] \t").split()]
+            if len(numbers) == problem.size:
+                problem.cost(numbers)
+                return numbers
     return None
 
 
-def find_gains(output: str, cost: Cost) -> list[tuple[float, Cost]]:
+def find_gains(output: str, cost: Cost, maximize: bool) -> list[tuple[float, Cost]]:
     """The `gain SECONDS COST` lines, if they end at the cost that was recomputed."""
     gains: list[tuple[float, Cost]] = []
     for line in output.splitlines():
         with contextlib.suppress(ValueError):
             label, *numbers = line.split()
             seconds, claimed = map(float, numbers)
-            improves = claimed < (gains[-1][1] if gains else math.inf)
-            if label == "gain" and 0 <= seconds < math.inf and improves:
+            improves = not gains or (claimed > gains[-1][1] if maximize else claimed < gains[-1][1])
+            if label == "gain" and 0 <= seconds < math.inf and math.isfinite(claimed) and improves:
                 gains.append((seconds, claimed))
     if not gains or not math.isclose(gains[-1][1], cost, rel_tol=1e-12):
         return []

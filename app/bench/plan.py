@@ -1,5 +1,6 @@
 """Which runs of an experiment are wanted, and which of those are still to do."""
 
+import dataclasses
 import itertools
 import json
 import threading
@@ -12,6 +13,7 @@ from typing import Any, Protocol
 from maom.bench.cases import Case, expand, load_case, load_plugged_in_case, name_of
 from maom.bench.experiment import Experiment, Maom
 from maom.bench.peers import Peer
+from maom.bench.references import read_references
 from maom.bench.results import target_cost
 from maom.bench.runs import Key, Outcome, Run, RunStore
 from maom.bench.society import Society
@@ -76,11 +78,13 @@ def plan(experiment: Experiment, folder: Path = Path(), only: Sequence[str] = ()
     """The jobs, a seed at a time so that an unfinished experiment is balanced. Files are sought in `folder`."""
     entries, variants, conditions = _select(experiment, only)
     cases: dict[str, Case] = {}
+    references = read_references(experiment.references, folder)
     for entry in entries:
         if experiment.problem is None:
             case = load_case(entry, folder, experiment.paper_costs)
         else:
             case = load_plugged_in_case(entry, folder, experiment.problem)
+        case = dataclasses.replace(case, reference=references.get(case.name, case.reference))
         if cases.setdefault(case.name, case).checksum != case.checksum:
             raise InputError(f"two different instances are both called {case.name!r}")
     contestants: dict[tuple[str, str], Contestant] = {}
@@ -124,7 +128,8 @@ def outstanding(
 
 def _change(run: Run, settings: dict[tuple[str, str], dict[str, Any]], cases: dict[str, Case]) -> str | None:
     case = cases.get(run.instance)
-    if case and (case.checksum, case.reference) != (run.checksum, run.reference):
+    # A run that had no reference spent its whole budget, so it can be measured against any.
+    if case and (case.checksum != run.checksum or run.reference not in (None, case.reference)):
         return f"the data or reference cost of {run.instance!r} changed"
     now = settings.get((run.variant, run.condition), run.settings)
     changed = [name for name in {**now, **run.settings} if now.get(name) != run.settings.get(name)]

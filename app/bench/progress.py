@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
 
-from maom.bench.results import deviation
 from maom.bench.runs import Run
 from maom.bench.table import seconds_format
 from maom.output.text import counted, printable
+from maom.result import percent_worse
 
 
 @contextmanager
@@ -35,7 +35,11 @@ def _describe(run: Run) -> str:
     outcome = run.outcome
     if outcome.cost is None:
         return f"{title}: failed: {outcome.error}"
-    gap = "" if run.reference is None else f" ({deviation(outcome.cost, run.reference, run.maximize):+.3f}%)"
+    gap = (
+        ""
+        if run.reference is None
+        else f" ({percent_worse(outcome.cost, run.reference, run.maximize):+.3f}%)"
+    )
     faults = f", with {counted(len(outcome.faults), 'fault')}" if outcome.faults else ""
     seconds = seconds_format(outcome.seconds).format(outcome.seconds)
     unit = "simulated s" if run.is_simulated else "s"

@@ -10,11 +10,7 @@ from maom.bench.runs import Run
 from maom.bench.sets import GROUPS
 from maom.core.errors import InputError
 from maom.core.problem import Cost
-
-
-def deviation(cost: Cost, reference: Cost, maximize: bool) -> float:
-    """Percent worse than the reference."""
-    return 100 * (reference - cost if maximize else cost - reference) / (abs(reference) or 1)
+from maom.result import percent_worse
 
 
 def target_cost(reference: Cost, gap: float, maximize: bool) -> Cost:
@@ -108,7 +104,7 @@ class Results:
 
     def deviation(self, run: Run) -> float | None:
         cost = run.outcome.cost
-        return None if cost is None else deviation(cost, self.references[run.instance], run.maximize)
+        return None if cost is None else percent_worse(cost, self.references[run.instance], run.maximize)
 
     def is_hit(self, run: Run) -> bool:
         gap = self.deviation(run)
@@ -117,7 +113,7 @@ class Results:
     def course(self, run: Run) -> list[tuple[float, float]]:
         """The deviation after each gain, by seconds of search."""
         return [
-            (at, deviation(cost, self.references[run.instance], run.maximize)) for at, cost in _gains(run)
+            (at, percent_worse(cost, self.references[run.instance], run.maximize)) for at, cost in _gains(run)
         ]
 
     def time_to_target(self, run: Run) -> float | None:
@@ -125,7 +121,7 @@ class Results:
         if self.target_gap is None or run.outcome.cost is None:
             return None
         target = target_cost(self.references[run.instance], self.target_gap, run.maximize)
-        return next((at for at, cost in _gains(run) if deviation(cost, target, run.maximize) <= 0), None)
+        return next((at for at, cost in _gains(run) if percent_worse(cost, target, run.maximize) <= 0), None)
 
 
 def _gains(run: Run) -> list[tuple[float, Cost]]:

@@ -13,8 +13,13 @@ PAPER_COSTS = {"tai100a": 21052466}
 """The paper's best-known costs, where they have since been beaten."""
 
 
-def group_of(name: str) -> str:
-    return next((group for group, members in PAPER_GROUPS.items() if name in members), "other")
+_STORED_GROUPS = {"qap": "files"}
+"""What stored runs call the group of a kind's files, if not by the kind."""
+
+
+def group_of(known_name: str | None, kind: str) -> str:
+    sets = named_sets()
+    return next((group for group in GROUPS if known_name in sets[group]), _STORED_GROUPS.get(kind, kind))
 
 
 def named_sets() -> dict[str, list[str]]:

@@ -20,7 +20,7 @@ from maom.core.section import laid_over
 from maom.runner.options import Options, checked_request
 
 NOT_METRICS = {"format_version", "cost", "assignment", "seed", "seconds", "time_to_best", "history"}
-NOT_METRICS |= {"best_known", "gap_percent", "traffic", "faults", "simulated"}
+NOT_METRICS |= {"best_known", "gap_percent", "traffic", "faults", "simulated", "maximize"}
 
 _layered = partial(laid_over, is_partial=True)
 

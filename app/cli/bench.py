@@ -74,6 +74,7 @@ def bench() -> None:
 @click.option(
     "--target-gap", type=float, metavar="PERCENT", help="Time the runs to this far above the reference."
 )
+@click.option("--references", type=FILE, metavar="FILE", help="A CSV file of name,reference rows.")
 @click.option("--workers", type=int, help="MAOM's cores. Peers get time x workers on one.  [default: 2]")
 @click.option("--stop-early/--no-stop-early", default=None, help="End a run at its target, or not.")
 @click.option("--variant", "builtin", multiple=True, type=click.Choice(list(VARIANTS)), help="Add a variant.")
@@ -111,6 +112,7 @@ def run(
         raise InputError("give an experiment file, or --instances")
 
     overrides["instances"] = _listed(instances) or None
+    overrides["references"] = overrides["references"] and str(overrides["references"].absolute())
     overrides["variants"] = {
         **{name: VARIANTS[name] for name in builtin},
         **{name: {"config": str(Path(path).absolute())} for name, path in _named("--config", config)},

@@ -15,7 +15,7 @@ from maom.output.text import aligned, describe_cost, describe_gap, format_cost
 
 if TYPE_CHECKING:
     from maom.core.io.solutions import StatedSolution
-    from maom.core.problem import Problem
+    from maom.core.problem import Cost, Problem
 
 CHECK_FORMAT_VERSION = 1
 
@@ -40,13 +40,11 @@ def check(files: tuple[str, ...], config: Path | None, as_json: bool, **options:
     """
     if len(files) != 2 and not (len(files) == 1 and options["flow"]):
         raise click.UsageError("give an instance and a solution, or --flow, --distance and a solution")
-    from maom.core.qap.known import recognise
-
     source = ProblemSource.take(files[0] if len(files) == 2 else None, options)
     problem = source.read(config)
     solution = source.read_solution(Path(files[-1]), problem)
-    known = recognise(problem)
-    best_known = known.best_known if known else None
+    known = problem.known_result()
+    best_known = known.cost if known else None
     if as_json:
         verdict = {"format_version": CHECK_FORMAT_VERSION, **asdict(solution), "agrees": solution.agrees}
         verdict |= {"best_known": best_known} if known else {}
@@ -57,14 +55,19 @@ def check(files: tuple[str, ...], config: Path | None, as_json: bool, **options:
         raise click.exceptions.Exit(1)
 
 
-def _verdict(problem: Problem, solution: StatedSolution, best_known: int | None) -> Iterator[tuple[str, str]]:
-    yield "Cost", describe_cost(problem, solution.cost)
+def _verdict(
+    problem: Problem, solution: StatedSolution, best_known: Cost | None
+) -> Iterator[tuple[str, str]]:
+    from maom.output.report import facts
+
+    yield problem.cost_noun.capitalize(), describe_cost(problem, solution.cost)
     if solution.stated_cost is not None:
         yield "Stated", f"{format_cost(solution.stated_cost)} ({'correct' if solution.agrees else 'WRONG'})"
+    yield from facts(problem, solution.assignment)
     if best_known is not None:
         yield "Best known", describe_gap(solution.cost, best_known)
-    if problem.kind == "coloring" and not solution.agrees:
-        yield "Note", "a cost counts conflicts with --colors, and colours without: check as you solved"
+    if problem.wrong_cost_hint and not solution.agrees:
+        yield "Note", problem.wrong_cost_hint
     if solution.inverted:
         yield "Note", "the file is inverted: it gives the facility at each location"
     if solution.zero_based:

@@ -13,9 +13,7 @@ from typing import Any
 import click
 
 from maom.cli.terminal import complain, notice, say
-from maom.core.coloring.model import Coloring
 from maom.core.errors import InputError, MaomError
-from maom.core.io.text import counted
 from maom.core.problem import Problem
 from maom.output import plot, solution
 from maom.output.formats import Formats
@@ -49,10 +47,8 @@ class Destinations:
         """Print and write the result; one failure stops none of the rest. Say whether all was written."""
         try:
             click.echo(self._text(problem, result))
-            if isinstance(problem, Coloring) and problem.colors and result.cost and not self.quiet:
-                say(
-                    f"Conflicts remain with {counted(problem.colors, 'colour')}: allow more, or search longer."
-                )
+            if not self.quiet and (advice := problem.advice_on_cost(result.cost)):
+                say(advice)
         finally:
             written = [self._write(path, problem, result, start) for path in self.files]
         return all(written)

@@ -15,8 +15,6 @@ from maom.core.errors import InputError
 from maom.core.io.files import check_writable, write_atomically
 from maom.core.io.solutions import format_sln
 from maom.core.problem import Problem
-from maom.core.qap.model import QAP
-from maom.output.names import is_labelled, named_entries, nouns_of, placements
 from maom.output.workbook import as_workbook, check_installed
 from maom.result import Result
 
@@ -42,10 +40,7 @@ def check_destination(path: Path) -> None:
 
 
 def as_json(problem: Problem, result: Result) -> str:
-    fields = problem.details(result.assignment) | result.to_dict()
-    if isinstance(problem, QAP) and is_labelled(problem):
-        fields["placement"] = dict(placements(problem, result.assignment))
-    return json.dumps(fields) + "\n"
+    return json.dumps(problem.details(result.assignment) | result.to_dict()) + "\n"
 
 
 def as_sln(problem: Problem, result: Result) -> str:
@@ -53,9 +48,10 @@ def as_sln(problem: Problem, result: Result) -> str:
 
 
 def as_csv(problem: Problem, result: Result) -> str:
-    entries = named_entries(problem, result.assignment)
-    rows = ([as_cell(cell) if isinstance(cell, str) else cell for cell in entry] for entry in entries)
-    return csv_text([nouns_of(problem), *rows])
+    notes = problem.entry_notes()
+    entries = zip(problem.named_entries(result.assignment), *notes.values(), strict=True)
+    rows = ([as_cell(c) if isinstance(c, str) else c for c in (*entry, *rest)] for entry, *rest in entries)
+    return csv_text([(*problem.nouns, *notes), *rows])
 
 
 def csv_text(rows: Iterable[Iterable[object]]) -> str:

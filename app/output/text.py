@@ -49,12 +49,7 @@ def aligned(rows: Iterable[Sequence[str]], figures_from: float = math.inf) -> st
 
 
 def describe_problem(problem: Problem) -> str:
-    from maom.core.qap.model import QAP
-
-    size = problem.describe()
-    if isinstance(problem, QAP):
-        size = f"{counted(problem.size, 'facility', 'facilities')}, {counted(problem.location_count, 'location')}"
-    return f"{problem.name}: {size}" if problem.name else size
+    return f"{problem.name}: {problem.describe()}" if problem.name else problem.describe()
 
 
 def describe_cost(problem: Problem, cost: float) -> str:

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.io.solutions import PLACEMENT_SHEET, SHARE_TITLES
+from maom.core.io.solutions import SHARE_TITLES
+from maom.core.presentation import PLACEMENT
 from maom.core.problem import Problem
-from maom.output.names import named_entries, nouns_of
 from maom.output.report import summary
 from maom.output.text import describe_problem, printable
 from maom.result import Result
@@ -31,25 +31,27 @@ def as_workbook(problem: Problem, result: Result, start: Sequence[int] | None) -
 
     book = openpyxl.Workbook()
     book.remove(book.active)
-    subject, value = nouns_of(problem)
-    entries = named_entries(problem, result.assignment)
-    if (shares := problem.cost_shares(result.assignment)) is None:
-        _add_sheet(book, PLACEMENT_SHEET, (subject, value), entries)
-    else:
-        rows = [
-            (*entry, share, share / result.cost if result.cost else None)
-            for entry, share in zip(entries, shares, strict=True)
-        ]
-        page = _add_sheet(book, PLACEMENT_SHEET, (subject, value, *SHARE_TITLES), rows)
-        for cell in page["D"][1:]:
-            cell.number_format = "0.0%"
+    if (table := problem.solution_table(result.assignment)) and table.title != PLACEMENT:
+        _add_sheet(book, table.title, table.columns, table.rows)
+    entries, columns = problem.named_entries(result.assignment), dict(problem.entry_notes())
+    if (shares := problem.cost_shares(result.assignment)) is not None:
+        fractions = [share / result.cost if result.cost else None for share in shares]
+        columns |= zip(SHARE_TITLES, (shares, fractions), strict=True)
+    rows = [(*entry, *rest) for entry, *rest in zip(entries, *columns.values(), strict=True)]
+    page = _add_sheet(book, PLACEMENT, (*problem.nouns, *columns), rows)
+    for *_, last in page.iter_rows(min_row=2) if shares is not None else ():
+        last.number_format = "0.0%"
     if start is not None:
-        before = named_entries(problem, start)
+        before = problem.named_entries(start)
         moves = [
             (name, old, new) for (name, old), (_, new) in zip(before, entries, strict=True) if old != new
         ]
-        _add_sheet(book, "Moves", (subject, "from", "to"), moves)
-    costs = {"Cost": result.cost, "Start": result.start_cost, "Best known": result.best_known}
+        _add_sheet(book, "Moves", (problem.nouns[0], "from", "to"), moves)
+    costs = {
+        problem.cost_noun.capitalize(): result.cost,
+        "Start": result.start_cost,
+        "Best known": result.best_known,
+    }
     facts = [(title, costs.get(title), text) for title, text in summary(problem, result)]
     _add_sheet(
         book, "Summary", ("item", "value", "in words"), [("Problem", None, describe_problem(problem)), *facts]

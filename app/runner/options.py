@@ -30,7 +30,7 @@ TransportName = Literal["xmpp", "local", "simulated"]
 File = str | os.PathLike[str]
 ProgressCallback = Callable[[Progress], bool | None]
 
-_MOST_BYTES, _BYTES_PER_ENTRY = 4e9, 57
+_MOST_BYTES = 4e9
 _LONGEST_SECONDS = 10**8
 _FEWEST_WORKERS, _MOST_DEFAULT_WORKERS = 2, 16
 
@@ -145,9 +145,9 @@ def usable_cores() -> int:
 def default_workers(problem: Problem, islands: int = 1) -> int:
     """One for each core that this process may use, less one for the other agents and the server.
 
-    Islands share them out. Each holds its own matrices, so a large problem gets fewer.
+    Islands share them out. Each holds its own tables, so a problem that needs much memory gets fewer.
     """
-    each = problem.memory_needed(2) - problem.memory_needed(1) or _BYTES_PER_ENTRY * problem.size**2
+    each = problem.memory_needed(2) - problem.memory_needed(1) or 1
     most = min(usable_cores() - 1, int(_MOST_BYTES // each)) // islands
     return min(max(_FEWEST_WORKERS, most), _MOST_DEFAULT_WORKERS)
 

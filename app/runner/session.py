@@ -23,7 +23,6 @@ from maom.config.loading import load_settings
 from maom.config.network import NetworkSettings
 from maom.core.errors import MaomError
 from maom.core.problem import Problem
-from maom.core.qap.known import recognise
 from maom.inspector.trace import TraceWriter
 from maom.output.text import describe_fault, printable
 from maom.result import Fault, Gain, Progress, Result, Traffic
@@ -175,7 +174,7 @@ def run_until(
 def verified(problem: Problem, seed: int, start: ArrayLike | None, outcome: Outcome) -> Result:
     """The cost is recomputed from the user's own problem."""
     report, traffic = outcome.report, None
-    known = recognise(problem)
+    known = problem.known_result()
     if tally := outcome.traffic:
         means = {
             kind: tally.microseconds.get(kind, 0) / 1e6 / (count or 1)
@@ -190,7 +189,8 @@ def verified(problem: Problem, seed: int, start: ArrayLike | None, outcome: Outc
         seed=seed,
         messages=sum(traffic.messages.values()) if traffic else outcome.messages,
         stop_reason=outcome.stop_reason,
-        best_known=None if known is None else known.best_known,
+        best_known=None if known is None else known.cost,
+        maximize=problem.maximize,
         start_cost=None if start is None else problem.cost(start),
         failure=outcome.failure,
         history=[Gain(gain.seconds, gain.cost, gain.agent) for gain in outcome.history],

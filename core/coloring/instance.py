@@ -19,10 +19,13 @@ from maom.core.errors import InputError
 from maom.core.io.contents import plain_name
 from maom.core.io.reading import Part, TableRead
 from maom.core.io.text import Notify, Options, counted
+from maom.core.known import known_by_digest
+from maom.core.presentation import KnownResult
 from maom.core.problem import Cost, Problem, Solution
 from maom.core.qap.labels import Axis
 
 FORMAT_VERSION = 1
+_EDGE_BYTES, _TABLE_BYTES = 20, 8
 
 
 class ColoringInstance(Problem):
@@ -31,6 +34,7 @@ class ColoringInstance(Problem):
     kind: ClassVar[str] = "coloring"
     suffixes = (".col",)
     nouns = ("vertex", "colour")
+    wrong_cost_hint = "a cost counts conflicts with --colors, and colours without: check as you solved"
 
     def __init__(
         self,
@@ -82,6 +86,14 @@ class ColoringInstance(Problem):
             return len(greedy_clique(self.graph))
         return len(self.edges) if self.colors == 1 else 0
 
+    def memory_needed(self, searchers: int) -> float:
+        """An estimate. Each agent holds the edges, and each searcher a table of vertices and colours."""
+        table = _TABLE_BYTES * self.size * min(self.colors or self.size, self.graph.enough_colors)
+        return _EDGE_BYTES * len(self.edges) * (searchers + 5) + table * searchers
+
+    def terms_in_cost(self) -> int:
+        return len(self.edges)
+
     def __repr__(self) -> str:
         return f"<Coloring{f' {self.name!r}' if self.name else ''}: {self.describe()}>"
 
@@ -99,6 +111,14 @@ class ColoringInstance(Problem):
             return f"{counted(int(cost), 'colour')}, with no conflict ({least})"
         verdict = "NOT a proper colouring" if cost else "a proper colouring"
         return f"{counted(int(cost), 'conflicting edge')}: {verdict} with {counted(self.colors, 'colour')}"
+
+    def advice_on_cost(self, cost: Cost) -> str:
+        if self.colors is None or not cost:
+            return ""
+        return f"Conflicts remain with {counted(self.colors, 'colour')}: allow more, or search longer."
+
+    def known_result(self) -> KnownResult | None:
+        return known_by_digest(ColoringInstance.kind, self.digest())
 
     def details(self, assignment: ArrayLike) -> dict[str, Any]:
         colors = self.checked(assignment)

@@ -16,7 +16,6 @@ from maom.core.io.text import FilePath, Options, quote, read_text
 from maom.core.problem import Cost, Problem
 
 NEWEST_JSON_VERSION = 1
-PLACEMENT_SHEET = "Placement"
 SHARE_TITLES = ("cost", "share of the cost")
 """The further columns of a workbook that MAOM writes."""
 

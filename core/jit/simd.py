@@ -133,6 +133,35 @@ def where_less(_: Any, left: Any, right: Any, then: Any, otherwise: Any) -> Type
 
 
 @_intrinsic
+def less_bits(_: Any, left: Any, right: Any) -> Typed:
+    """A bit for each lane in which `left < right`, with the first lane's lowest."""
+
+    def emit(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(_compare(builder, left, "<", *arguments), ir.IntType(left.lanes))
+        return builder.zext(bits, ir.IntType(64))
+
+    return types.int64(left, right), emit
+
+
+@_intrinsic
+def where_bit(_: Any, bytes_: Any, index: Any, then: Any, otherwise: Any) -> Typed:
+    """In lane k, `then` if bit `index + k` behind a pointer to bytes is set. `index` is a multiple of 8."""
+
+    def emit(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        place = builder.gep(arguments[0], [builder.lshr(arguments[1], arguments[1].type(3))])
+        bits = builder.load(builder.bitcast(place, ir.IntType(then.lanes).as_pointer()), align=1)
+        return builder.select(builder.bitcast(bits, ir.VectorType(ir.IntType(1), then.lanes)), *arguments[2:])
+
+    return then(bytes_, types.intp, then, otherwise), emit
+
+
+@_intrinsic
+def lowest_bit(_: Any, bits: Any) -> Typed:
+    """The place of the lowest bit that is set."""
+    return types.int64(types.int64), lambda _c, builder, _s, args: builder.cttz(args[0], ir.IntType(1)(0))
+
+
+@_intrinsic
 def minimum(_: Any, left: Any, right: Any) -> Typed:
     def emit(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.select(_compare(builder, left, "<", *arguments), *arguments)

@@ -84,7 +84,8 @@ class QapInstance(Problem):
             self.terms = [Term(*(in_full(matrix, self.dtype) for matrix in terms[0]))]
             self.stored_linear = costs and in_full(costs, self.dtype)
         self.coordinates = None if points is None else _frozen(_in_order(points, columns), np.float64)
-        self.facilities, self.locations = rows.names, columns.names
+        self.facilities = self.entry_names = rows.names
+        self.locations = self.value_names = columns.names
         self.maximize = bool(maximize)
         self.name = None if name is None else str(name)
         self.fixed = placements(fixed, rows, columns, "fixed")
@@ -154,6 +155,9 @@ class QapInstance(Problem):
         return (full + masks + _SPARSE_BYTES * flows) * agents + _SPARSE_SEARCH_BYTES * min(
             entries, 10**7
         ) * searchers
+
+    def terms_in_cost(self) -> int:
+        return self.size**2
 
     def heaviest_flows(self) -> tuple[Matrix, Matrix, Matrix]:
         """Each pair of facilities with a flow, and its size both ways, the largest first."""

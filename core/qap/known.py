@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import csv
 import hashlib
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
 
-from maom.core.problem import Problem
-from maom.core.qap.model import QAP
+from maom.core.known import known_rows
+from maom.core.qap.instance import QapInstance
 
 
 @dataclass(frozen=True)
@@ -29,9 +27,9 @@ def by_name(name: str) -> KnownInstance | None:
     return next((known for known in all_instances() if known.name == name.strip().lower()), None)
 
 
-def recognise(problem: Problem) -> KnownInstance | None:
+def recognise(problem: QapInstance) -> KnownInstance | None:
     """The instance that has these matrices, unless something was added that changes its best cost."""
-    if not isinstance(problem, QAP) or problem.is_sparse:
+    if problem.is_sparse:
         return None
     extras = problem.maximize or problem.fixed or problem.forbidden is not None
     if extras or (problem.linear is not None and problem.linear.any()) or problem.flow.dtype.kind != "i":
@@ -41,7 +39,7 @@ def recognise(problem: Problem) -> KnownInstance | None:
     return _by_fingerprint().get(fingerprint(problem))
 
 
-def fingerprint(problem: QAP) -> str:
+def fingerprint(problem: QapInstance) -> str:
     """A digest of two integer matrices in either order, since swapping them keeps the best cost."""
     matrices = sorted(matrix.astype("<i8").tobytes() for matrix in (problem.flow, problem.distance))
     return hashlib.sha256(b"".join(matrices)).hexdigest()[:32]
@@ -49,8 +47,7 @@ def fingerprint(problem: QAP) -> str:
 
 @cache
 def _by_fingerprint() -> dict[str, KnownInstance]:
-    lines = files("maom.core.qap").joinpath("known.csv").read_text(encoding="utf-8").splitlines()
     return {
-        row["fingerprint"]: KnownInstance(row["name"], int(row["size"]), int(row["cost"]), row["file_sha256"])
-        for row in csv.DictReader(line for line in lines if not line.startswith("#"))
+        fingerprint: KnownInstance(row["name"], int(row["size"]), int(row["cost"]), row["file_sha256"])
+        for fingerprint, row in known_rows(QapInstance.kind).items()
     }

@@ -1,7 +1,15 @@
 """The quadratic assignment problem, as its user states it."""
 
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from maom.core.io.reading import Part
+from maom.core.io.text import counted
+from maom.core.presentation import FloorPlan, KnownResult
 from maom.core.problem import SearchSpace
 from maom.core.qap.instance import QapInstance
+from maom.core.qap.known import recognise
 from maom.core.qap.settings import QapSettings
 
 
@@ -18,9 +26,39 @@ class QAP(QapInstance):
     """
 
     Settings = QapSettings
+    nouns = ("facility", "location")
 
     def search_space(self, settings: QapSettings) -> SearchSpace:
         # Imported late, as it loads numba.
         from maom.core.qap.space import QapSpace
 
         return QapSpace(self, settings)
+
+    def describe(self) -> str:
+        return f"{counted(self.size, 'facility', 'facilities')}, {counted(self.location_count, 'location')}"
+
+    def known_result(self) -> KnownResult | None:
+        known = recognise(self)
+        return None if known is None else KnownResult(known.name, known.best_known)
+
+    def floor_plan(self) -> FloorPlan | None:
+        return (
+            None
+            if self.coordinates is None
+            else FloorPlan(self.coordinates, self.fixed, self.heaviest_flows())
+        )
+
+    def solution_table(self, assignment: ArrayLike) -> Part | None:
+        """With a mark on each fixed facility, and a row for each spare location."""
+        if (table := super().solution_table(assignment)) is None:
+            return None
+        rows = [(*row, "fixed" if at in self.fixed else "") for at, row in enumerate(table.rows)]
+        taken = {location for _, location in table.rows}
+        rows += [("-", at, "spare") for at in self.locations or range(self.location_count) if at not in taken]
+        return Part(table.title, (*self.nouns, ""), rows, len(rows))
+
+    def details(self, assignment: ArrayLike) -> dict[str, Any]:
+        if not (self.facilities or self.locations):
+            return {}
+        entries = self.named_entries(self.indices(assignment))
+        return {"placement": {str(facility): str(location) for facility, location in entries}}

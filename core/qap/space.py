@@ -103,7 +103,7 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         """Gains spread slowly through a large graph, so few long searches pay there."""
         square = self._square
         is_large_graph = square.has_graph and square.size >= _LEAST_LARGE_GRAPH
-        return self.settings.graph_schedule if is_large_graph else super().shape(pipeline)
+        return self.settings.graph_schedule if is_large_graph else pipeline.shape(self.coherence)
 
     @functools.cached_property
     def _dense(self) -> Landscape:

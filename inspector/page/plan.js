@@ -47,7 +47,8 @@ export function plan(problem, assignment) {
     return svg("path", { class: "flow", d: `M${x1} ${y1}Q${bend} ${x2} ${y2}`, "stroke-width": 0.7 + (7 * amount) / problem.flows[0][2] });
   });
   const tiles = centres.map(([x, y], location) => {
-    const facility = occupants.get(location), name = problem.facilities[facility], place = problem.locations[location];
+    const facility = occupants.get(location), place = problem.locations?.[location] ?? String(location);
+    const name = problem.facilities?.[facility] ?? facility?.toString();
     const kind = name === undefined ? "tile spare" : problem.fixed.includes(facility) ? "tile fixed" : "tile";
     const lines = letters < 2 || name === undefined ? [] : tall < 50 ? [clipped(name, letters)] : twoLines(name, letters);
     const top = tall < 50 ? y + 4 : y + 4 - 7 * lines.length;

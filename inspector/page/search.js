@@ -14,10 +14,10 @@ export function searchCards({ gains, archive, assignment }) {
   const canDraw = problem?.coordinates && assignment.every((location) => problem.coordinates[location]);
   return [
     html("div", { class: "card whole" }, figures(search, problem)),
-    card("Best cost", "Each dot is a gain, coloured by the agent that found it.", convergence(gains, search, problem)),
+    card(`Best ${problem?.cost_noun ?? "cost"}`, "Each dot is a gain, coloured by the agent that found it.", convergence(gains, search, problem)),
     card("Archive quality", "The costs of its members.", archive.length ? quality(archive) : noArchive()),
     canDraw && card("Best layout", "Lines are the heaviest flows. A bold tile is fixed, and a dashed one is spare.", plan(problem, assignment), true),
-    card("Best assignment", problem?.facilities ? null : problem ? "Counting from 0." : "The problem was not seen, so these are indices from 0.", placements(assignment, problem)),
+    card("Best assignment", placementsHint(problem), placements(assignment, problem)),
     card("Archive spread", "The mean distance from its best member to the others.", archive.length ? spread(archive) : noArchive()),
   ];
 }
@@ -26,9 +26,10 @@ const noArchive = () => empty("The archive is still empty.");
 
 function figures(search, problem) {
   const known = problem?.best_known;
-  const gap = known == null ? "no best-known cost" : `${about((100 * (search.cost - known)) / Math.max(1, Math.abs(known)))}% from ${count(known)}`;
+  const shortfall = problem?.maximize ? known - search.cost : search.cost - known;
+  const gap = known == null ? "no best-known cost" : `${about((100 * shortfall) / (Math.abs(known) || 1))}% from ${count(known)}`;
   const entries = [
-    [`${problem?.maximize ? "Best (highest) cost" : "Best cost"}${problem?.unit ? ` (${problem.unit})` : ""}`, search.cost_text],
+    [`${problem?.maximize ? "Best (highest)" : "Best"} ${problem?.cost_noun ?? "cost"}${problem?.unit ? ` (${problem.unit})` : ""}`, search.cost_text],
     known == null && problem?.bound != null ? ["Cannot beat", count(problem.bound)] : ["Gap", gap],
     ["Found after", duration(search.time_to_best)],
     ["Searched for", duration(search.seconds)],
@@ -67,7 +68,16 @@ function quality(archive) {
 const spread = (archive) =>
   chart({ label: "The spread of the archive over time", lines: [{ points: archive.map(([seconds, , value]) => [seconds, value]), tone: "violet" }] });
 
+function placementsHint(problem) {
+  if (!problem) return "The problem was not seen, so these are indices from 0.";
+  return [problem.is_selection && "Only those that are chosen.", !problem.facilities && "Counting from 0."].filter(Boolean).join(" ") || null;
+}
+
 function placements(assignment, problem) {
-  const rows = assignment.map((value, index) => [problem?.facilities?.[index] ?? index, problem?.locations?.[value] ?? value]);
-  return html("div", { class: "long", tabindex: 0, "data-key": "placements" }, table(problem?.headings ?? ["Position", "Value"], rows));
+  const notes = Object.entries(problem?.notes ?? {}), isSelection = problem?.is_selection;
+  const cells = (subject, value, rest) => (isSelection ? [subject, ...rest] : [subject, value, ...rest]);
+  const rows = assignment.flatMap((value, index) => (isSelection && !value ? [] :
+    [cells(problem?.facilities?.[index] ?? index, problem?.locations?.[value] ?? value, notes.map(([, column]) => column[index]))]));
+  const headings = cells(...(problem?.headings ?? ["Position", "Value"]), notes.map(([title]) => title));
+  return html("div", { class: "long", tabindex: 0, "data-key": "placements" }, table(headings, rows));
 }

@@ -8,15 +8,11 @@ import hashlib
 import zlib
 from typing import Any
 
-import numpy as np
-
 from maom.agents.fipa.ontology import Parcel
 from maom.agents.fipa.recent import Recent
 from maom.agents.platform import transfer
 from maom.core.errors import MaomError
 from maom.core.problem import Problem
-from maom.core.qap.known import recognise
-from maom.core.qap.model import QAP
 from maom.inspector.trace import Record
 
 MOST_CHUNKS = 128
@@ -54,34 +50,29 @@ class Problems:
             problem = transfer.unpack(parcel.kind, packed)
         except (KeyError, ValueError, binascii.Error, zlib.error, MaomError):
             return None
-        return _described_qap(problem) if isinstance(problem, QAP) else _described(problem)
+        return _described(problem)
 
 
 def _described(problem: Problem) -> dict[str, Any]:
+    """The names of a solution's positions and values go by what they are in a QAP."""
+    known, floor = problem.known_result(), problem.floor_plan()
+    links = zip(*(part[:MOST_FLOWS].tolist() for part in floor.links), strict=True) if floor else ()
     return {
-        "name": problem.name,
+        "name": problem.name or (known and known.name),
         "size": problem.describe(),
         "headings": [noun.capitalize() for noun in problem.nouns],
+        "cost_noun": problem.cost_noun,
         "unit": problem.cost_unit,
         "bound": problem.bound,
         "maximize": problem.maximize,
-    }
-
-
-def _described_qap(problem: QAP) -> dict[str, Any]:
-    known = recognise(problem)
-    heaviest = zip(*(part[:MOST_FLOWS].tolist() for part in problem.heaviest_flows()), strict=True)
-    return {
-        "name": problem.name or (known and known.name),
-        "size": f"{problem.size:,} facilities",
-        "headings": ["Facility", "Location"],
-        "facilities": [str(name) for name in problem.facilities or range(problem.size)],
-        "locations": [str(name) for name in problem.locations or range(problem.location_count)],
-        "coordinates": None
-        if problem.coordinates is None
-        else np.asarray(problem.coordinates)[:, :2].tolist(),
-        "fixed": [int(facility) for facility in problem.fixed],
-        "flows": [list(flow) for flow in heaviest],
-        "maximize": problem.maximize,
-        "best_known": known and known.best_known,
+        "best_known": known and known.cost,
+        "facilities": problem.entry_names,
+        "locations": problem.value_names,
+        "notes": {
+            title.capitalize(): list(map(str, cells)) for title, cells in problem.entry_notes().items()
+        },
+        "is_selection": problem.most_ones is not None,
+        "coordinates": floor and floor.coordinates[:, :2].tolist(),
+        "fixed": list(map(int, floor.fixed if floor else ())),
+        "flows": list(map(list, links)),
     }

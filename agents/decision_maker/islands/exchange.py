@@ -9,7 +9,7 @@ from maom.agents.decision_maker.islands.messages import AskElite, Elite, Neighbo
 from maom.agents.decision_maker.run import Run
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.errors import ConversationError
-from maom.agents.fipa.ontology import as_batch, most_solutions
+from maom.agents.fipa.ontology import as_rows, as_solutions, most_rows
 from maom.agents.fipa.recent import Recent
 from maom.agents.jobs import faults
 from maom.core.checkpoint import Checkpoint
@@ -69,11 +69,11 @@ class IslandRun(Run):
         return self._elites.get(round_ or 0) or self._elite()
 
     def _elite(self) -> Elite:
-        count = min(self.settings.islands.migrants, most_solutions(self.problem.size))
+        count = min(self.settings.islands.migrants, most_rows(self.problem))
         return Elite(
             best=self.best.tolist(),
             finder=self.history[-1].agent,
-            migrants=[member.solution.tolist() for member in self.archive.members[:count]],
+            migrants=as_rows([member.solution for member in self.archive.members[:count]], self.problem),
             epochs_left=self.epochs_left,
         )
 
@@ -90,7 +90,7 @@ class IslandRun(Run):
                 self.note_fault(faults.HELP, neighbor.address, f"its elite did not come: {error}")
             return
         try:
-            scores = self.referee.scores(rows := as_batch([elite.best, *elite.migrants], self.problem.size))
+            scores = self.referee.scores(rows := as_solutions([elite.best, *elite.migrants], self.problem))
         except (MaomError, OverflowError) as error:
             self.note_fault(faults.HELP, neighbor.address, f"it sent a wrong result: {error}")
             return

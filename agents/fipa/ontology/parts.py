@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import numpy as np
@@ -10,7 +11,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from maom.agents.fipa.content import Content
 from maom.agents.fipa.errors import Refused
 from maom.core.learning.policy import Weights
-from maom.core.types import Cost, Solutions
+from maom.core.problem import Problem
+from maom.core.types import Cost, Solution, Solutions
 from maom.core.types import StopReason as StopReason
 
 Rows = list[list[int]]
@@ -20,6 +22,7 @@ Origin = Literal["fresh", "offspring", "member"]
 
 JOB_NAME = r"^[A-Za-z0-9_-]{1,64}$"
 _MOST_NUMBERS = 16_000
+_PLACE_WIDTH = 3  # With their commas, a place takes up to three times the characters of a 0 or 1.
 
 
 def most_solutions(size: int) -> int:
@@ -31,6 +34,43 @@ def as_batch(rows: Rows, size: int) -> Solutions:
     if any(len(row) != size for row in rows):
         raise Refused(f"a solution must have {size} entries")
     return np.array(rows, np.int32).reshape(len(rows), size)
+
+
+def most_rows(problem: Problem) -> int:
+    """`most_solutions`, for rows as `as_rows` writes them."""
+    if problem.most_ones is None:
+        return most_solutions(problem.size)
+    return most_solutions(max(1, min(problem.most_ones, problem.size // _PLACE_WIDTH)))
+
+
+def as_rows(solutions: Solutions | Sequence[Solution], problem: Problem) -> Rows:
+    """A solution of zeros and ones goes as the places of its ones, if that is allowed and shorter."""
+    if problem.most_ones is None:
+        return [solution.tolist() for solution in solutions]
+    listed = ((solution, np.flatnonzero(solution)) for solution in solutions)
+    return [
+        (
+            ones if _PLACE_WIDTH * len(ones) < problem.size and (solution[ones] == 1).all() else solution
+        ).tolist()
+        for solution, ones in listed
+    ]
+
+
+def as_solutions(rows: Rows, problem: Problem) -> Solutions:
+    """The inverse of `as_rows`. A row of full length is always the solution itself."""
+    if problem.most_ones is None:
+        return as_batch(rows, problem.size)
+    solutions = np.zeros((len(rows), problem.size), np.int32)
+    for solution, row in zip(solutions, rows, strict=True):
+        if len(row) == problem.size:
+            solution[:] = row
+        elif len(set(row)) == len(row) and min(row, default=0) >= 0 and max(row, default=0) < problem.size:
+            solution[row] = 1
+        else:
+            raise Refused(
+                f"a solution must have {problem.size} entries, or list the places of its ones, each once"
+            )
+    return solutions
 
 
 class Part(BaseModel):

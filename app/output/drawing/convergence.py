@@ -7,7 +7,7 @@ from maom.output.drawing.style import BLUE, MUTED, ORANGE, RULE
 from maom.result import Result, curve_of
 
 
-def draw_convergence(axes: Axes, result: Result) -> None:
+def draw_convergence(axes: Axes, result: Result, cost_noun: str) -> None:
     seconds, costs, end = curve_of(result)
     axes.step([*seconds, end], [*costs, result.cost], where="post", color=BLUE, lw=2, label="best so far")
     axes.plot(seconds, costs, "o", color=BLUE, markersize=4)
@@ -24,7 +24,7 @@ def draw_convergence(axes: Axes, result: Result) -> None:
     axes.tick_params(which="both", color=RULE, labelcolor=MUTED, labelsize=9)
     axes.tick_params(which="minor", labelbottom=False)
     axes.set_xlabel(f"{'simulated ' if result.simulated else ''}seconds of search", color=MUTED, size=9)
-    axes.set_ylabel("cost", color=MUTED, size=9)
+    axes.set_ylabel(cost_noun, color=MUTED, size=9)
     axes.grid(axis="y", color=RULE, lw=0.5, alpha=0.6)
     for side, spine in axes.spines.items():
         spine.set(visible=side == "bottom", color=RULE)

@@ -16,9 +16,9 @@ from matplotlib.patches import FancyArrowPatch, FancyBboxPatch, Patch
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
-from maom.core.qap.model import QAP
+from maom.core.presentation import FloorPlan
+from maom.core.problem import Problem
 from maom.output.drawing.style import BLUE, INK, LITERAL, MUTED, ORANGE, PALE_BLUE, RULE
-from maom.output.names import facility_names, location_names
 from maom.output.text import counted, printable
 
 # In inches.
@@ -67,23 +67,25 @@ def _largest_cell(points: NDArray[np.float64]) -> NDArray[np.float64]:
     return shape * float(min(gaps, default=1.0))
 
 
-def draw_layout(axes: Axes, plan: Plan, problem: QAP, assignment: Sequence[int]) -> None:
+def draw_layout(
+    axes: Axes, plan: Plan, floor: FloorPlan, problem: Problem, assignment: Sequence[int]
+) -> None:
     axes.set(xlim=(0, plan.width), ylim=(0, plan.height))
     axes.set_axis_off()
-    facilities = facility_names(problem)
+    facilities = problem.entry_names or list(map(str, range(problem.size)))
     occupants = {location: facility for facility, location in enumerate(assignment)}
     tiles, kinds = [], set()
-    for location, name in enumerate(location_names(problem)):
+    for location in range(len(plan.centres)):
         facility = occupants.get(location)
-        kind = "spare" if facility is None else "fixed" if facility in problem.fixed else "placed"
+        kind = "spare" if facility is None else "fixed" if facility in floor.fixed else "placed"
         kinds.add(kind)
         tiles.append(_draw_tile(axes, plan, location, kind))
         if plan.cell[0] >= SMALLEST_LABELLED_CELL:
-            caption = name if problem.locations else ""
+            caption = problem.value_names[location] if problem.value_names else ""
             _label_tile(axes, plan, location, "" if facility is None else facilities[facility], caption)
 
     key: list[Artist] = [Patch(label=kind, **TILES[kind]) for kind in ("fixed", "spare") if kind in kinds]
-    key += _draw_flows(axes, plan, problem, assignment, tiles)
+    key += _draw_flows(axes, plan, floor, assignment, tiles)
     if key:
         axes.legend(
             handles=key,
@@ -129,11 +131,11 @@ def _fitted(label: str, width: float, lines: int, largest: float) -> tuple[str, 
 
 
 def _draw_flows(
-    axes: Axes, plan: Plan, problem: QAP, assignment: Sequence[int], tiles: Sequence[Patch]
+    axes: Axes, plan: Plan, floor: FloorPlan, assignment: Sequence[int], tiles: Sequence[Patch]
 ) -> list[Artist]:
     """Draw the heaviest flows, both ways added up, and return their entry in the key."""
-    firsts, seconds, amounts = problem.heaviest_flows()
-    heaviest = np.arange(min(len(amounts), problem.size * 6 // 5, MOST_FLOWS))
+    firsts, seconds, amounts = floor.links
+    heaviest = np.arange(min(len(amounts), len(assignment) * 6 // 5, MOST_FLOWS))
     if not len(heaviest):
         return []
     for pair in heaviest:

@@ -49,12 +49,11 @@ class Block:
         """Its place and its text."""
         return self._first(self._gaps) if self._gaps else None
 
-    def numbers(self, options: Options) -> Matrix:
-        """Blank cells are zero."""
-        distinct, has_stored = self._distinct, False
+    def _values(self, options: Options) -> tuple[str, dict[str, Any]]:
+        """The decimal mark, and the value of each cell that a workbook did not store as a number."""
+        distinct = self._distinct
         if self.sheet.separator is None or self.sheet.is_rated:
             distinct = {cell for cells in self.cells for cell in cells if not isinstance(cell, Stored)}
-            has_stored = any(isinstance(cell, Stored) for cells in self.cells for cell in cells)
         readings: dict[str, dict[str, Cost | None]] = {".": {}, ",": {}}
         for cell in distinct:
             point = 0 if is_blank(cell) or cell in self._gaps else parse(cell, ".")
@@ -66,7 +65,19 @@ class Block:
         }:
             place, cell = self._first(wrong)
             raise InputError(f"{place}: {cell} is not a finite number")
-        value: dict[str, Any] = readings[self._decimal_mark(readings["."], readings[","], options)]
+        mark = self._decimal_mark(readings["."], readings[","], options)
+        return mark, readings[mark]
+
+    def decimal_mark(self, options: Options) -> str:
+        """Also refuses a cell that is no number."""
+        return self._values(options)[0]
+
+    def numbers(self, options: Options) -> Matrix:
+        """Blank cells are zero."""
+        _, value = self._values(options)
+        has_stored = (self.sheet.separator is None or self.sheet.is_rated) and any(
+            isinstance(cell, Stored) for cells in self.cells for cell in cells
+        )
         if huge := {cell for cell, number in value.items() if abs(number or 0) >= 2**63}:
             place, cell = self._first(huge)
             raise InputError(f"{place}: {cell} would overflow a 64-bit integer; use larger units")

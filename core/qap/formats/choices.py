@@ -42,10 +42,11 @@ class Choices:
     ratings: Mapping[str, float] | None = None
     exact_names: bool = False
     totals: bool = True
+    takes_options: bool = False
 
     def remedy(self, purpose: str, option: str, value: str | None = None) -> str:
         """The end of a message, which names the option that settles it."""
-        if self.role not in ROLES:
+        if not self.takes_options:
             return ""
         return f"; {purpose}, give --{option}" + (
             "" if value is None else f" {shlex.quote(f'{self.role}={value}')}"
@@ -60,10 +61,11 @@ def table_choices(
     ratings: Mapping[str, float] | str | None = None,
     exact_names: bool = False,
     totals: bool = True,
+    roles: Sequence[str] = ROLES,
 ) -> dict[str, Choices]:
     """For each role."""
-    titles, sheets = _per_table(columns, "columns"), _per_table(sheet, "sheet")
-    ranges, headers = _per_table(cells, "range"), _per_table(header, "header")
+    titles, sheets = _per_table(columns, "columns", roles), _per_table(sheet, "sheet", roles)
+    ranges, headers = _per_table(cells, "range", roles), _per_table(header, "header", roles)
     for value in headers.values():
         if value not in HEADERS:
             raise InputError(f"header: choose {', '.join(HEADERS)}, not {quote(value)}")
@@ -78,8 +80,9 @@ def table_choices(
             weights if role == "flow" else None,
             exact_names,
             totals,
+            takes_options=True,
         )
-        for role in ROLES
+        for role in roles
     }
 
 
@@ -92,7 +95,7 @@ def column_at(name: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(name[::-1])) - 1
 
 
-def _per_table(given: PerTable, option: str) -> dict[str, Any]:
+def _per_table(given: PerTable, option: str, roles: Sequence[str]) -> dict[str, Any]:
     if given is None or isinstance(given, Mapping):
         pairs = list((given or {}).items())
     else:
@@ -102,9 +105,9 @@ def _per_table(given: PerTable, option: str) -> dict[str, Any]:
         ]
     chosen: dict[str, Any] = {}
     for role, value in pairs:
-        if role not in ROLES or (isinstance(value, str) and not value):
+        if role not in roles or (isinstance(value, str) and not value):
             raise InputError(
-                f"{option} {quote(role)}: expected TABLE=VALUE, where TABLE is one of {', '.join(ROLES)}"
+                f"{option} {quote(role)}: expected TABLE=VALUE, where TABLE is one of {', '.join(roles)}"
             )
         if role in chosen:
             raise InputError(f"{option}: is given twice for the {role}")

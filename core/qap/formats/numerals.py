@@ -69,6 +69,18 @@ def parse(cell: str, mark: str) -> Cost | None:
             return int(value) if value.is_integer() else value
         if len(fraction[2]) != 3:
             return None
+    if (text := _plain_text(cell, mark)) is None or not math.isfinite(value := float(text)):
+        return None
+    return int(Decimal(text)) if abs(value) >= 2.0**53 else int(value) if value.is_integer() else value
+
+
+def parse_exactly(cell: str, mark: str) -> Decimal | None:
+    """As `parse`, with every digit that was written."""
+    text = _plain_text(cell, mark)
+    return None if text is None else Decimal(text)
+
+
+def _plain_text(cell: str, mark: str) -> str | None:
     if len(cell) > 400:
         return None
     if cell.startswith("(") and cell.endswith(")"):
@@ -79,11 +91,7 @@ def parse(cell: str, mark: str) -> Cost | None:
     if match is None:
         return None
     whole = match["whole"] if match["whole"].isdecimal() else re.sub(r"\D", "", match["whole"])
-    text = f"{match['sign']}{whole}.{match['fraction'] or 0}{match['exponent'] or ''}"
-    value = float(text)
-    if not math.isfinite(value):
-        return None
-    return int(Decimal(text)) if abs(value) >= 2.0**53 else int(value) if value.is_integer() else value
+    return f"{match['sign']}{whole}.{match['fraction'] or ''}{match['exponent'] or ''}"
 
 
 def _no_superscript(cell: str) -> bool:

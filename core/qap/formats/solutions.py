@@ -9,8 +9,9 @@ import numpy as np
 
 from maom.core.errors import InputError
 from maom.core.io.contents import plain_name, read_bytes
-from maom.core.io.solutions import PLACEMENT_SHEET, SHARE_TITLES, StatedSolution, json_document, naming
+from maom.core.io.solutions import SHARE_TITLES, StatedSolution, json_document, naming
 from maom.core.io.text import FilePath, Notify, Options, quote, read_text
+from maom.core.presentation import PLACEMENT
 from maom.core.qap.formats import layout
 from maom.core.qap.formats.account import report_unused
 from maom.core.qap.formats.choices import Choices
@@ -43,11 +44,7 @@ def read_placement_sheet(path: FilePath, options: Options) -> Sheet:
     if not workbook.is_workbook(path):
         return split(read_text(path, options), str(path))
     titles = workbook.sheet_titles(path)
-    role = (
-        "assignment"
-        if any(is_named_for(title, "assignment") for title in titles)
-        else PLACEMENT_SHEET.lower()
-    )
+    role = "assignment" if any(is_named_for(title, "assignment") for title in titles) else PLACEMENT.lower()
     return workbook.read_workbook(read_bytes(path), path, Choices(role), options)
 
 

@@ -96,7 +96,7 @@ def test_options_of_the_other_problem_are_refused(command, queens, four):
     command("check", "queen.col", "best.json", "--fix", "0=1").assert_refused("--fix", "only to a QAP")
     command("solve", four, "--colors", 3).assert_refused("--colors", "only to a graph")
     command("solve", "queen.col", "--colors", 0).assert_refused("number of colours")
-    with pytest.raises(maom.InputError, match="not a graph"):
+    with pytest.raises(maom.InputError, match="only to a graph"):
         maom.read(four, colors=3)
 
 

@@ -28,10 +28,10 @@ def check_head(head: str, source: str) -> None:
         check_width(row, source)
 
 
-def split(text: str, source: str) -> Sheet:
+def split(text: str, source: str, separator: str | None = None) -> Sheet:
     text = text if text.isascii() else _INVISIBLE.sub("", text)
     text = _AFTER_QUOTE.sub("", text) if '" ' in text else text
-    separator = _separator(text)
+    separator = separator or _separator(text)
     rows: list[Row] = []
     comments: list[Row] = []
     # Equal cells share one string, which keeps a large matrix small.

@@ -1,0 +1,98 @@
+"""How a kind of problem comes from files. A reader imports its parsers late, as `maom --help` imports it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+
+from maom.core.errors import InputError
+
+if TYPE_CHECKING:
+    from maom.core.io.solutions import StatedSolution
+    from maom.core.io.text import FilePath, Notify, Options
+    from maom.core.problem import Problem
+
+Given = Mapping[str, Any]
+"""The options that a user has set, by name."""
+
+
+class Option(NamedTuple):
+    """A flag of the commands that take a problem, and a keyword of `maom.read`."""
+
+    name: str
+    help: str
+    metavar: str | None = None
+    form: Literal["text", "texts", "whole", "file", "flag"] = "text"
+    alias: str | None = None
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+
+ENCODING = Option("encoding", "The files' encoding, when it is guessed wrongly.", "NAME")
+HEADER = Option("header", "Where the names are: row, column, both or none.", "TABLE=WHERE", "texts")
+TABLE_OPTIONS = (
+    Option("decimal", "The decimal mark, . or , when a file leaves it in doubt.", "MARK"),
+    ENCODING,
+    Option(
+        "columns",
+        "The columns to read, by title or number, as in flow=from,to,amount or coordinates=name,x,y. "
+        "Repeatable, as the next three are.",
+        "TABLE=A,B,C",
+        "texts",
+    ),
+    Option("sheet", "The sheet of a workbook.", "TABLE=NAME", "texts"),
+    Option("range", "The cells to read, with their names.", "TABLE=B2:F9", "texts"),
+    HEADER,
+    Option("exact_names", "Take names that are spelled differently as different.", form="flag"),
+)
+
+
+class Reader:
+    """As it stands it serves a plug-in, whose class reads its own files."""
+
+    options: tuple[Option, ...] = (ENCODING,)
+
+    def __init__(self, title: str) -> None:
+        self.title = title
+        """Such as "a graph"."""
+
+    def holds(self, path: FilePath, given: Given) -> bool:
+        """Whether the file is of this kind, where its suffix does not say."""
+        return False
+
+    def read(self, kind: type[Problem], path: Path | None, given: Given, notify: Notify | None) -> Problem:
+        """`given` has only this reader's options. Without a path, one of them is a file."""
+        assert path is not None
+        try:
+            return kind.read(path)
+        except InputError:
+            raise
+        except OSError as error:
+            raise InputError(f"{path}: cannot be read: {error.strerror or error}") from error
+        except (ValueError, LookupError) as error:
+            raise InputError(f"{path}: is not {self.title}: {type(error).__name__}: {error}") from error
+
+    def read_solution(self, path: FilePath, problem: Any, options: Options) -> StatedSolution:
+        from maom.core.io.contents import plain_name
+        from maom.core.io.solutions import read_plain_solution, solution_in_rows
+        from maom.core.qap.formats.solutions import read_placement_sheet
+        from maom.core.qap.formats.sources.workbook import is_workbook
+
+        has_text = problem.entry_names or problem.entry_notes()
+        if not (is_workbook(path) or (has_text and plain_name(path).suffix.lower() in (".csv", ".tsv"))):
+            return read_plain_solution(path, problem, options)
+        sheet = read_placement_sheet(path, options)
+        width = 2 if is_workbook(path) or problem.entry_notes() else None
+        rows = [(sheet.place(row), list(filter(None, row.cells[:width]))) for row in sheet.filled_rows()]
+        return solution_in_rows(rows, sheet.source, problem)
+
+    def plain_file(self, problem: Any) -> tuple[str, str]:
+        """The suffix and the text of the file that other solvers of this kind read."""
+        raise InputError(f"there is no file format in which other solvers take {self.title}")
+
+    def checksum(self, problem: Any) -> str:
+        """By which benchmarks tell that an instance has not changed."""
+        return str(problem.digest()[:16])
