@@ -93,7 +93,7 @@ def _side(labels: Any, others: Any, lines: Matrix, must_be_square: bool) -> _Sid
 def _is_shifted(titles: list[str] | None, values: Matrix) -> bool:
     """Whether the columns have some of the rows' numbers, and the diagonal does not show that to be chance."""
     numbers = list(map(str, range(len(values))))
-    is_hollow = all(_cell(value) in ("0", MISSING) for value in values.diagonal().tolist())
+    is_hollow = all(frame_cell(value) in ("0", MISSING) for value in values.diagonal().tolist())
     return titles != numbers and not set(numbers).isdisjoint(titles or ()) and not is_hollow
 
 
@@ -103,10 +103,10 @@ def _is_left_over(index: Any) -> bool:
 
 
 def _name(label: Any) -> str:
-    return "" if label is None or _cell(label) is MISSING else str(label)
+    return "" if label is None or frame_cell(label) is MISSING else str(label)
 
 
-def _cell(value: Any) -> str:
+def frame_cell(value: Any) -> str:
     if type(value).__name__ in ("NAType", "NaTType") or (
         isinstance(value, float | np.floating | Decimal) and value != value
     ):
@@ -123,7 +123,7 @@ def _as_sheet(frame: Any, rows: _Side, columns: _Side, choices: Choices) -> Shee
     series = [
         frame.iloc[:, at] if hasattr(frame, "iloc") else frame[frame.columns[at]] for at in columns.order
     ]
-    cells = [list(map(_cell, column.to_list())) for column in series]
+    cells = [list(map(frame_cell, column.to_list())) for column in series]
     titles = columns.names
     if rows.names is not None:
         is_points = choices.role == "coordinates"
@@ -139,7 +139,7 @@ def _as_grid(values: Matrix, rows: _Side, columns: _Side, choices: Choices) -> G
     source = choices.role
     check_shape(values.shape, source)
     if values.dtype == object:
-        gaps = np.array([[value is None or _cell(value) is MISSING for value in line] for line in values])
+        gaps = np.array([[value is None or frame_cell(value) is MISSING for value in line] for line in values])
     else:
         gaps = values != values
     numbers = as_matrix(np.where(gaps, 0, values) if gaps.any() else values, source).values

@@ -1,0 +1,1 @@
+"""Bids from CATS files and from tables."""

@@ -1,0 +1,70 @@
+"""Tells a file of bids from a QAP and from a graph."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+
+from maom.core.auction.formats.cats import is_cats
+from maom.core.auction.formats.columns import by_content, header_index, meaning_of
+from maom.core.auction.formats.sheets import ROLE, text_sheet
+from maom.core.errors import InputError
+from maom.core.io.contents import HEAD_BYTES, FilePath, read_bytes, read_head
+from maom.core.io.foreign import text_format
+from maom.core.io.reader import Given
+from maom.core.io.text import Options, head_text
+from maom.core.qap.formats.choices import Choices
+from maom.core.qap.formats.sheet import Sheet, is_named_for
+from maom.core.qap.formats.sources.workbook import is_workbook, read_workbook, sheet_titles
+
+_HEAD_CHARACTERS = 1 << 15
+
+
+def holds_bids(path: FilePath, given: Given) -> bool:
+    if given.get("one_per_bidder") or "goods_separator" in given or any(map(_names_bids, given.values())):
+        return True
+    # A pipe can be read only once. Path.is_file raises on a very long name.
+    if not os.path.isfile(path):  # noqa: PTH113
+        return False
+    try:
+        return _is_workbook_of_bids(path) if is_workbook(path) else _is_text_of_bids(path, may_guess=not given.get("colors"))
+    except InputError:
+        return False
+
+
+def _names_bids(value: object) -> bool:
+    """As `--columns bids=...` does."""
+    entries = value if isinstance(value, Mapping | list | tuple) else [value]
+    return any(str(entry).partition("=")[0].strip() == ROLE for entry in entries)
+
+
+def _is_workbook_of_bids(path: FilePath) -> bool:
+    titles = sheet_titles(path)
+    if any(is_named_for(title, "flow") for title in titles):
+        return False
+    if any(is_named_for(title, ROLE) for title in titles):
+        return True
+    return _is_table_of_bids(read_workbook(read_bytes(path), path, Choices(ROLE), Options(listener=lambda _: None)))
+
+
+def _is_text_of_bids(path: FilePath, may_guess: bool) -> bool:
+    text = head_text(head := read_head(path), path)
+    if is_cats(text):
+        return True
+    if text_format(text) == "JSON":
+        meanings = set(map(meaning_of, set(re.findall(r'"([^"]{1,40})"\s*:', text[:_HEAD_CHARACTERS]))))
+        return "goods" in meanings and bool(meanings & {"price", "offer", "value"})
+    is_cut = len(head) == HEAD_BYTES or len(text) > _HEAD_CHARACTERS
+    lines = text[:_HEAD_CHARACTERS].rpartition("\n")[0] if is_cut else text
+    # A quotation mark that is left open is for the reader to report.
+    sheet = text_sheet(lines.replace('"', "") if lines.count('"') % 2 else lines, str(path), Choices(ROLE))
+    return _is_table_of_bids(sheet, may_guess)
+
+
+def _is_table_of_bids(sheet: Sheet, may_guess: bool = True) -> bool:
+    """By its titles, or by a column of prices beside one of lists."""
+    if header_index(sheet) is not None:
+        return True
+    columns = by_content(sheet) if may_guess and sheet.separator != " " else None
+    return columns is not None and any(re.search(r"\w ?[;|+,] ?\w", row.at(columns.goods[0])) for row in columns.below)

@@ -1,0 +1,48 @@
+"""Bids from a file of any supported kind, or from a data frame."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from maom.core.auction.bids import Bid, Goods
+from maom.core.auction.formats.cats import is_cats, read_cats
+from maom.core.auction.formats.sheets import choices_in, frame_sheet, text_sheet
+from maom.core.auction.formats.table import read_table
+from maom.core.errors import InputError
+from maom.core.io.contents import FilePath, plain_name, read_bytes
+from maom.core.io.reader import Given
+from maom.core.io.text import Options, as_text, counted
+from maom.core.qap.formats.sources.workbook import holds_workbook, read_workbook
+
+_FOR_TABLES = ("columns", "sheet", "range", "header", "decimal", "goods_separator", "exact_names")
+
+
+def read_bids(path: FilePath, given: Given, options: Options) -> tuple[list[Bid], Goods | None]:
+    """The bids, and the goods if the file lists them."""
+    data, choices, source = read_bytes(path), choices_in(given), str(path)
+    if given.get("goods_separator") == "":
+        raise InputError("goods_separator: is empty; for one good to a cell, give none")
+    goods: Goods | None
+    if holds_workbook(data, path):
+        sheet = read_workbook(data, path, choices, options)
+    elif is_cats(text := as_text(data, path, options)) or plain_name(path).suffix.lower() == ".cats":
+        if unusable := [name for name in _FOR_TABLES if given.get(name)]:
+            raise InputError(f"{path}: is a CATS file, and --{unusable[0].replace('_', '-')} applies only to a table")
+        bids, goods = read_cats(text, source, options)
+        return _noting_losses(bids, options), goods
+    else:
+        sheet = text_sheet(text, source, choices)
+    bids, goods = read_table(sheet.chosen(choices), given.get("goods_separator"), options)
+    return _noting_losses(bids, options), goods
+
+
+def read_frame(frame: Any, options: Options) -> tuple[list[Bid], Goods | None]:
+    bids, goods = read_table(frame_sheet(frame), None, options)
+    return _noting_losses(bids, options), goods
+
+
+def _noting_losses(bids: list[Bid], options: Options) -> list[Bid]:
+    if losses := [bid for bid in bids if bid.price < 0]:
+        others = f", nor can {counted(len(losses) - 1, 'other bid')}" if len(losses) > 1 else ""
+        options.notify(f"{losses[0].place}: the price is below 0, so the bid cannot win{others}")
+    return bids

@@ -1,0 +1,1 @@
+"""Compiled routines for auctions."""
