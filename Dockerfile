@@ -19,7 +19,7 @@ RUN apt-get update \
 
 # The kernels, compiled for this machine's processor. A type that is left out is compiled when first needed.
 # numba's cache goes by the sources' times, and Docker's does not, so those are fixed.
-ARG KERNEL_TYPES="int16 float32 int32 float64 int64 sparse coloring"
+ARG KERNEL_TYPES="int16 float32 int32 float64 int64 sparse coloring auction"
 COPY core /opt/maom/core
 RUN find /opt/maom/core -name '*.py' -exec touch -d 2000-01-01 {} + \
     && chmod -R a+rX /opt/maom/core \

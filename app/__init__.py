@@ -1,4 +1,4 @@
-"""MAOM: a society of agents that solves quadratic assignment and graph colouring problems."""
+"""MAOM: a society of agents that solves quadratic assignment, graph colouring and winner determination."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
@@ -32,6 +32,7 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 if TYPE_CHECKING:
+    from maom.core.auction.model import Auction as Auction
     from maom.core.coloring.model import Coloring as Coloring
     from maom.core.errors import InputError as InputError
     from maom.core.errors import MaomError as MaomError

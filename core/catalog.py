@@ -11,6 +11,7 @@ from maom.core.io.reader import Option, Reader
 CLASSES = {
     "qap": "QAP",
     "coloring": "Coloring",
+    "auction": "Auction",
 }
 DEFAULT_KIND = "qap"
 """Of a file that no other kind claims, and of a problem that is stated by options alone."""

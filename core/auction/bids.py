@@ -144,7 +144,9 @@ def stated_bid(given: Any, place: str) -> Bid:
             f"not {quote(given)}"
         )
     if unknown := given.keys() - {"bidder", "price", "goods", "name"}:
-        raise InputError(f"{place}: unknown key {quote(unknown.pop())}; a bid has bidder, price, goods and name")
+        raise InputError(
+            f"{place}: unknown key {quote(unknown.pop())}; a bid has bidder, price, goods and name"
+        )
     bidder, name = given.get("bidder"), given.get("name")
     return Bid(
         place,

@@ -54,9 +54,13 @@ class AuctionInstance(Problem):
             bids, named = read_frame(bids, options := Options())
             goods, self.reading = named if goods is None else goods, options.reading
         if isinstance(bids, str | bytes | Path | Mapping) or not isinstance(bids, Iterable):
-            raise InputError(f"bids: expected a list or a data frame, not {quote(bids)}; maom.read takes a file")
+            raise InputError(
+                f"bids: expected a list or a data frame, not {quote(bids)}; maom.read takes a file"
+            )
         stated = _grouped([stated_bid(bid, f"bid {at}") for at, bid in enumerate(bids)], exclusive)
-        self._hold(numbered(_by_bidder(stated) if one_per_bidder else stated, stated_goods(goods), "bids"), name)
+        self._hold(
+            numbered(_by_bidder(stated) if one_per_bidder else stated, stated_goods(goods), "bids"), name
+        )
 
     def _hold(self, bids: Bids, name: str | None) -> None:
         self.bids, self.entry_names = bids, bids.names
@@ -107,7 +111,9 @@ class AuctionInstance(Problem):
             first, second = map(self._called, wanting[items == item][:2].tolist())
             cause = f"both want good {quote(goods[item])}" if item < len(goods) else "exclude each other"
             counting = "" if self.entry_names else " (counting from 0)"
-            raise InputError(f"assignment: bids {first!r} and {second!r}{counting} cannot both win: they {cause}")
+            raise InputError(
+                f"assignment: bids {first!r} and {second!r}{counting} cannot both win: they {cause}"
+            )
         return list(winners.tolist())
 
     def unsold(self, assignment: ArrayLike) -> list[Name]:
@@ -121,7 +127,9 @@ class AuctionInstance(Problem):
         except ValueError:
             wins = np.asarray(None)
         if wins.ndim != 1 or wins.dtype.kind not in "biuf":
-            raise InputError("assignment: expected a list with 1 for each bid that wins, and 0 for the others")
+            raise InputError(
+                "assignment: expected a list with 1 for each bid that wins, and 0 for the others"
+            )
         if len(wins) != self.size:
             raise InputError(
                 f"assignment: has {len(wins)} entries, but there are {self.size} bids, and each needs a 0 or 1"
@@ -220,11 +228,18 @@ class AuctionInstance(Problem):
 
     def cost_shares(self, assignment: ArrayLike) -> list[float]:
         prices = self.bids.prices
-        return [prices.amount(tick * wins) for tick, wins in zip(prices.ticks, self.indices(assignment).tolist(), strict=True)]
+        return [
+            prices.amount(tick * wins)
+            for tick, wins in zip(prices.ticks, self.indices(assignment).tolist(), strict=True)
+        ]
 
     def _gap(self, assignment: ArrayLike) -> float:
         bound = self.relaxation.bound
-        return 100 * (bound - sum(self.bids.prices.ticks[bid] for bid in self.winners(assignment))) / (bound or 1)
+        return (
+            100
+            * (bound - sum(self.bids.prices.ticks[bid] for bid in self.winners(assignment)))
+            / (bound or 1)
+        )
 
     def _table(self, title: str, chosen: Iterable[int], total: int) -> Part:
         bids, bidders = self.bids, self.bids.bidders
@@ -243,7 +258,9 @@ class AuctionInstance(Problem):
         return (" " if isinstance(self.bids.goods, range) else "; ").join(map(str, goods))
 
     def _wanting(self, item: int) -> list[int]:
-        return list((self.bids.offsets.searchsorted(np.flatnonzero(self.bids.items == item), "right") - 1).tolist())
+        return list(
+            (self.bids.offsets.searchsorted(np.flatnonzero(self.bids.items == item), "right") - 1).tolist()
+        )
 
     def _called(self, bid: int) -> Name:
         return self.entry_names[bid] if self.entry_names else bid

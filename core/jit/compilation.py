@@ -92,9 +92,8 @@ def _warn_once(cause: str) -> None:
 
 @functools.cache
 def _source_digest(folder: Path) -> str:
-    here = Path(__file__)
-    sources = [here, here.with_name("simd.py"), *sorted(folder.glob("*.py"))]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources if path.exists())).hexdigest()
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
 
 
 @contextlib.contextmanager

@@ -29,7 +29,9 @@ class Listed(str):
         return cell
 
 
-def split_bundles(cells: Sequence[str], separator: str | None, source: str, options: Options) -> list[list[str]]:
+def split_bundles(
+    cells: Sequence[str], separator: str | None, source: str, options: Options
+) -> list[list[str]]:
     """One rule serves the whole column. All but the plainest is reported."""
     bundles = [cell.goods if isinstance(cell, Listed) else _unwrapped(cell) for cell in cells]
     if separator == "none" or any(isinstance(cell, Listed) for cell in cells):
@@ -45,7 +47,11 @@ def split_bundles(cells: Sequence[str], separator: str | None, source: str, opti
             continue
         is_whole = all(len(bundle) < 2 for bundle in bundles)
         known = [name for name in joined if all(part in names for part in _parts(name, mark))]
-        if len(known) == len(joined) or (is_whole and (mark != " " or _are_spaced(joined, names))) or (known and mark in _PLAIN):
+        if (
+            len(known) == len(joined)
+            or (is_whole and (mark != " " or _are_spaced(joined, names)))
+            or (known and mark in _PLAIN)
+        ):
             bundles = _split(bundles, mark)
             options.notify(f"{source}: {quote(joined[0])} was read as several goods; {_REMEDY}")
         elif known or (mark == " " and is_whole and not _are_numbered(joined)) or mark in (*_PLAIN, "+"):

@@ -31,8 +31,34 @@ _WORDS = {
 _MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
 _NOT_A_BID_PRICE = {"reserve", "minimum", "min", "unit", "per", "each", "list", "estimate", "estimated"}
 _COUNTING = re.compile(r"\b(number|no|nr|num|n|count) of\b|\b(count|size)$|^(n|num) ")
-_SELLERS = {"supplier", "vendor", "carrier", "lieferant", "anbieter", "fournisseur", "proveedor", "cost", "quote"}
-_YES = {"1", "x", "y", "yes", "true", "ja", "oui", "si", "sí", "✓", "✔", "●", "•", "*", "\N{MULTIPLICATION SIGN}"}
+_SELLERS = {
+    "supplier",
+    "vendor",
+    "carrier",
+    "lieferant",
+    "anbieter",
+    "fournisseur",
+    "proveedor",
+    "cost",
+    "quote",
+}
+_YES = {
+    "1",
+    "x",
+    "y",
+    "yes",
+    "true",
+    "ja",
+    "oui",
+    "si",
+    "sí",
+    "✓",
+    "✔",
+    "●",
+    "•",
+    "*",
+    "\N{MULTIPLICATION SIGN}",
+}
 _NO = {"", "0", "n", "no", "false", "nein", "non", "-", "\N{EN DASH}", "nan"}
 _CURRENCY = re.compile(r"^([A-Z]{0,3}[$€£¥₹₩₽]|[A-Z]{3}|kr\.?|Fr\.) ?| ?([$€£¥₹₩₽]|[A-Z]{3}|kr\.?|zł|Kč)$")
 
@@ -72,12 +98,14 @@ def split_currency(cell: str) -> tuple[str, str]:
 
 
 def meaning_of(title: str) -> str | None:
-    """"Bid price (EUR)" is a price, "Bid no." an id, "Bidder ID" a bidder and "Lot 2" holds goods."""
+    """ "Bid price (EUR)" is a price, "Bid no." an id, "Bidder ID" a bidder and "Lot 2" holds goods."""
     words = title_words(title) if len(title) < 60 else []
     meanings = {_MEANINGS.get(word) for word in words}
     if {"one", "bidder"} <= set(words) or {"one", "win"} <= set(words):
         return "group"
-    if _COUNTING.search(" ".join(words)) or (meanings & {"price", "value", "offer"} and _NOT_A_BID_PRICE & set(words)):
+    if _COUNTING.search(" ".join(words)) or (
+        meanings & {"price", "value", "offer"} and _NOT_A_BID_PRICE & set(words)
+    ):
         return None
     if title.strip() == "#" or ("offer" in meanings and (meanings & {"id", "name"} or "#" in title)):
         return "id"
@@ -86,7 +114,11 @@ def meaning_of(title: str) -> str | None:
     if found == "value" and "offer" in meanings:
         return "price"
     is_bare = all(word in _MEANINGS for word in words)
-    return found if is_bare or found not in ("offer", "id", "name") or re.search(r"[(\[_$€£]|[A-Z]{3}$", title) else None
+    return (
+        found
+        if is_bare or found not in ("offer", "id", "name") or re.search(r"[(\[_$€£]|[A-Z]{3}$", title)
+        else None
+    )
 
 
 def is_header(cells: list[str]) -> bool:
@@ -94,7 +126,11 @@ def is_header(cells: list[str]) -> bool:
     meanings = {meaning_of(cell) for cell in cells[:200] if not is_number(cell)}
     if meanings & {"price", "offer"}:
         return bool(meanings & {"goods", "bidder"})
-    return "value" in meanings and "goods" in meanings and (bool(meanings & {"bidder", "id", "name"}) or len(cells) == 2)
+    return (
+        "value" in meanings
+        and "goods" in meanings
+        and (bool(meanings & {"bidder", "id", "name"}) or len(cells) == 2)
+    )
 
 
 def header_index(sheet: Sheet) -> int | None:
@@ -114,7 +150,11 @@ def find_columns(sheet: Sheet, options: Options) -> Columns:
     elif (guessed := by_content(sheet)) is not None:
         found = guessed
         roles = {"bidders": found.bidder, "prices": found.price, "goods": found.goods[0]}
-        told = ", ".join(f"{role} from column {shown_title(sheet, found.header, at)}" for role, at in roles.items() if at is not None)
+        told = ", ".join(
+            f"{role} from column {shown_title(sheet, found.header, at)}"
+            for role, at in roles.items()
+            if at is not None
+        )
         options.notify(f"{sheet.source}: read the {told}{_remedy(sheet, 'if that is wrong')}")
     else:
         raise InputError(
@@ -146,7 +186,9 @@ def _by_titles(sheet: Sheet, header: Row, below: list[Row], options: Options) ->
         offers = []
     price, *rivals = titled.get("price") or offers or titled.get("value") or titled["offer"]
     bidders = titled.get("bidder") or titled.get("name") or []
-    bidders = sorted(bidders, key=lambda at: ("bidder" not in title_words(header.at(at)), _holds_amounts(below, at)))
+    bidders = sorted(
+        bidders, key=lambda at: ("bidder" not in title_words(header.at(at)), _holds_amounts(below, at))
+    )
     found = Columns(header, below, price, bidder=next(iter(bidders), None))
     _add_extras(found, titled)
     goods = titled.get("goods", [])
@@ -163,7 +205,9 @@ def _by_titles(sheet: Sheet, header: Row, below: list[Row], options: Options) ->
     else:
         rest = [at for at in others if meaning_of(header.at(at)) is None]
         if len(rest) != 1:
-            raise InputError(f"{sheet.place(header)}: no column is titled goods{_remedy(sheet, 'to name one')}")
+            raise InputError(
+                f"{sheet.place(header)}: no column is titled goods{_remedy(sheet, 'to name one')}"
+            )
         found.goods = rest
         options.notify(f"{sheet.place(header)}: the goods were read from column {quote(header.at(rest[0]))}")
     if rivals:
@@ -172,7 +216,11 @@ def _by_titles(sheet: Sheet, header: Row, below: list[Row], options: Options) ->
             f"{sheet.place(header)}: {quote(header.at(price))} and {quote(header.at(rivals[0]))} could both be "
             f"the price{columns_remedy(sheet, header, chosen, 'for the second')}"
         )
-    if sellers := [cell for at in (found.bidder, price) if at is not None and _SELLERS & set(title_words(cell := header.at(at)))]:
+    if sellers := [
+        cell
+        for at in (found.bidder, price)
+        if at is not None and _SELLERS & set(title_words(cell := header.at(at)))
+    ]:
         options.notify(
             f"{sheet.place(header)}: {quote(sellers[0])} suggests a tender that the lowest price wins, "
             "but the winners are those who pay most in all"
@@ -195,11 +243,17 @@ def _as_chosen(sheet: Sheet, known: int | None) -> Columns:
     bidder, price, *goods = columns if len(columns) > 2 else (None, *columns)
     assert price is not None
     index = known if index is None else index
-    if index is None and sheet.choices.header != "none" and (sheet.choices.header or not _is_amount(rows[0].at(price))):
+    if (
+        index is None
+        and sheet.choices.header != "none"
+        and (sheet.choices.header or not _is_amount(rows[0].at(price)))
+    ):
         index = 0
     header, below = (None, rows) if index is None else (rows[index], rows[index + 1 :])
     found = Columns(header, below, price, [at for at in goods if at is not None], bidder=bidder)
-    found.are_marks = header is not None and len(goods) > 1 and all(_holds_marks(below, at) for at in found.goods)
+    found.are_marks = (
+        header is not None and len(goods) > 1 and all(_holds_marks(below, at) for at in found.goods)
+    )
     if header:
         _add_extras(found, _titled(header))
         found.quantity = None
@@ -209,7 +263,11 @@ def _as_chosen(sheet: Sheet, known: int | None) -> Columns:
 def by_content(sheet: Sheet) -> Columns | None:
     """Bidder, price and goods, or bidder, goods and price, or either without the bidder."""
     rows = sheet.filled_rows()
-    has_header = sheet.choices.header == "row" or rows[0].line < 0 or (sheet.choices.header is None and not any(map(_is_amount, rows[0].cells)))
+    has_header = (
+        sheet.choices.header == "row"
+        or rows[0].line < 0
+        or (sheet.choices.header is None and not any(map(_is_amount, rows[0].cells)))
+    )
     header, below = (rows[0], rows[1:]) if has_header else (None, rows)
     width = min((row.extent for row in below), default=0)
     amounts = [at for at in range(min(width, 3)) if all(_is_amount(row.at(at)) for row in below)]
@@ -225,7 +283,12 @@ def _add_untitled_goods(found: Columns) -> None:
     """A bundle may run on through the cells after its title."""
     titles = found.header or Row(0, [])
     end = max(row.extent for row in found.below)
-    while not found.are_marks and (at := max(found.goods) + 1) < end and not titles.at(at) and at not in found.used:
+    while (
+        not found.are_marks
+        and (at := max(found.goods) + 1) < end
+        and not titles.at(at)
+        and at not in found.used
+    ):
         found.goods.append(at)
 
 
@@ -249,7 +312,9 @@ def _holds_amounts(rows: list[Row], column: int) -> bool:
 
 
 def _holds_marks(rows: list[Row], column: int) -> bool:
-    return all(is_yes(cell) or is_no(cell) for cell in {row.at(column) for row in rows if not is_total_row(row)})
+    return all(
+        is_yes(cell) or is_no(cell) for cell in {row.at(column) for row in rows if not is_total_row(row)}
+    )
 
 
 def _are_numbers_of_bids(rows: list[Row], column: int) -> bool:
@@ -257,4 +322,7 @@ def _are_numbers_of_bids(rows: list[Row], column: int) -> bool:
 
 
 def is_total_row(row: Row) -> bool:
-    return bool(row.filled) and re.fullmatch(r"(grand |sub-?)?(totals?|sum|summe|gesamt):?", row.filled[0].casefold()) is not None
+    return (
+        bool(row.filled)
+        and re.fullmatch(r"(grand |sub-?)?(totals?|sum|summe|gesamt):?", row.filled[0].casefold()) is not None
+    )

@@ -28,7 +28,11 @@ def holds_bids(path: FilePath, given: Given) -> bool:
     if not os.path.isfile(path):  # noqa: PTH113
         return False
     try:
-        return _is_workbook_of_bids(path) if is_workbook(path) else _is_text_of_bids(path, may_guess=not given.get("colors"))
+        return (
+            _is_workbook_of_bids(path)
+            if is_workbook(path)
+            else _is_text_of_bids(path, may_guess=not given.get("colors"))
+        )
     except InputError:
         return False
 
@@ -45,7 +49,9 @@ def _is_workbook_of_bids(path: FilePath) -> bool:
         return False
     if any(is_named_for(title, ROLE) for title in titles):
         return True
-    return _is_table_of_bids(read_workbook(read_bytes(path), path, Choices(ROLE), Options(listener=lambda _: None)))
+    return _is_table_of_bids(
+        read_workbook(read_bytes(path), path, Choices(ROLE), Options(listener=lambda _: None))
+    )
 
 
 def _is_text_of_bids(path: FilePath, may_guess: bool) -> bool:
@@ -67,4 +73,6 @@ def _is_table_of_bids(sheet: Sheet, may_guess: bool = True) -> bool:
     if header_index(sheet) is not None:
         return True
     columns = by_content(sheet) if may_guess and sheet.separator != " " else None
-    return columns is not None and any(re.search(r"\w ?[;|+,] ?\w", row.at(columns.goods[0])) for row in columns.below)
+    return columns is not None and any(
+        re.search(r"\w ?[;|+,] ?\w", row.at(columns.goods[0])) for row in columns.below
+    )

@@ -27,7 +27,9 @@ def read_bids(path: FilePath, given: Given, options: Options) -> tuple[list[Bid]
         sheet = read_workbook(data, path, choices, options)
     elif is_cats(text := as_text(data, path, options)) or plain_name(path).suffix.lower() == ".cats":
         if unusable := [name for name in _FOR_TABLES if given.get(name)]:
-            raise InputError(f"{path}: is a CATS file, and --{unusable[0].replace('_', '-')} applies only to a table")
+            raise InputError(
+                f"{path}: is a CATS file, and --{unusable[0].replace('_', '-')} applies only to a table"
+            )
         bids, goods = read_cats(text, source, options)
         return _noting_losses(bids, options), goods
     else:

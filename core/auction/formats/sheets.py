@@ -26,7 +26,9 @@ def choices_in(given: Given) -> Choices:
     columns, sheet, cells, header = chosen
     if isinstance(header, bool):
         header = {ROLE: "row" if header else "none"}
-    return table_choices(columns, sheet, cells, header, exact_names=bool(given.get("exact_names")), roles=[ROLE])[ROLE]
+    return table_choices(
+        columns, sheet, cells, header, exact_names=bool(given.get("exact_names")), roles=[ROLE]
+    )[ROLE]
 
 
 def text_sheet(text: str, source: str, choices: Choices) -> Sheet:
@@ -42,8 +44,13 @@ def text_sheet(text: str, source: str, choices: Choices) -> Sheet:
 def frame_sheet(frame: Any) -> Sheet:
     if any(name is not None for name in getattr(getattr(frame, "index", None), "names", ())):
         frame = frame.reset_index(allow_duplicates=True)
-    columns = [frame.iloc[:, at] if hasattr(frame, "iloc") else frame[title] for at, title in enumerate(frame.columns)]
-    return _records_sheet(frame.columns, zip(*(column.to_list() for column in columns), strict=True), ROLE, "row")
+    columns = [
+        frame.iloc[:, at] if hasattr(frame, "iloc") else frame[title]
+        for at, title in enumerate(frame.columns)
+    ]
+    return _records_sheet(
+        frame.columns, zip(*(column.to_list() for column in columns), strict=True), ROLE, "row"
+    )
 
 
 def _json_sheet(text: str, source: str) -> Sheet:
@@ -57,7 +64,9 @@ def _json_sheet(text: str, source: str) -> Sheet:
     if not isinstance(records, list) or not all(isinstance(record, dict) for record in records):
         raise InputError(f"{source}: expected a list of objects with a bidder, a price and goods")
     titles = list(dict.fromkeys(title for record in records for title in record))
-    return _records_sheet(titles, ([record.get(title) for title in titles] for record in records), source, "record")
+    return _records_sheet(
+        titles, ([record.get(title) for title in titles] for record in records), source, "record"
+    )
 
 
 def _records_sheet(titles: Iterable[Any], records: Iterable[Sequence[Any]], source: str, noun: str) -> Sheet:

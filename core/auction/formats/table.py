@@ -9,7 +9,14 @@ from decimal import Decimal
 
 from maom.core.auction.bids import Bid, Goods
 from maom.core.auction.formats.bundles import split_bundles
-from maom.core.auction.formats.columns import Columns, find_columns, is_no, is_total_row, is_yes, split_currency
+from maom.core.auction.formats.columns import (
+    Columns,
+    find_columns,
+    is_no,
+    is_total_row,
+    is_yes,
+    split_currency,
+)
 from maom.core.auction.prices import checked_price
 from maom.core.errors import InputError
 from maom.core.io.reading import TableRead
@@ -50,7 +57,9 @@ class _Table:
         if columns.header and row.filled == columns.header.filled:
             return False
         has_goods = any(row.at(at) for at in columns.goods)
-        if is_total_row(row) and (columns.are_marks or not has_goods or row.filled[0] == row.at(columns.goods[0])):
+        if is_total_row(row) and (
+            columns.are_marks or not has_goods or row.filled[0] == row.at(columns.goods[0])
+        ):
             return False
         if len(row.filled) == 1 and row.at(0) and len(row.cells) == 1:
             return row.line < columns.below[-1].line and not re.search(r"\w \w", row.at(0))
@@ -70,7 +79,9 @@ class _Table:
         bids: dict[Hashable, Bid] = {}
         key: Hashable = None
         is_long, joined = self._has_repeated_ids(), []
-        for row, price, goods, bidder in zip(self.rows, self._prices(), self._bundles(separator), self._bidders(), strict=True):
+        for row, price, goods, bidder in zip(
+            self.rows, self._prices(), self._bundles(separator), self._bidders(), strict=True
+        ):
             name = self._cell(row, columns.name)
             if not goods:
                 raise InputError(f"{sheet.place(row, columns.goods[0])}: the bid names no goods")
@@ -80,7 +91,9 @@ class _Table:
             if (earlier := bids.get(key)) is None:
                 if price is None:
                     raise InputError(f"{sheet.place(row, columns.price)}: the price is missing")
-                bids[key] = Bid(sheet.place(row), price, goods, bidder, name or None, self._groups(row, bidder))
+                bids[key] = Bid(
+                    sheet.place(row), price, goods, bidder, name or None, self._groups(row, bidder)
+                )
                 continue
             if price not in (None, earlier.price):
                 raise InputError(
@@ -114,11 +127,18 @@ class _Table:
         sheet, column = self.sheet, self.columns.price
         cells = ["" if row.at(column) == MISSING else row.at(column) for row in self.rows]
         amounts = [(cell, "") if isinstance(cell, Stored) else split_currency(cell) for cell in cells]
-        currencies = {currency: row for row, (_, currency) in zip(self.rows, amounts, strict=True) if currency}
+        currencies = {
+            currency: row for row, (_, currency) in zip(self.rows, amounts, strict=True) if currency
+        }
         if len(currencies) > 1:
             (first, _), (second, row), *_ = currencies.items()
-            raise InputError(f"{sheet.place(row, column)}: is in {second}, and other prices in {first}; use one currency")
-        rows = [Row(row.line, [""] * column + [amount]) for row, (amount, _) in zip(self.rows, amounts, strict=True)]
+            raise InputError(
+                f"{sheet.place(row, column)}: is in {second}, and other prices in {first}; use one currency"
+            )
+        rows = [
+            Row(row.line, [""] * column + [amount])
+            for row, (amount, _) in zip(self.rows, amounts, strict=True)
+        ]
         mark = Block(sheet, rows, [column]).decimal_mark(self.options)
         return [self._price(row.at(column), mark, sheet.place(row, column)) for row in rows]
 
@@ -154,31 +174,52 @@ class _Table:
     def _bundles(self, separator: str | None) -> list[list[str]]:
         sheet, columns = self.sheet, self.columns.goods
         if marked := self.marked_goods():
-            return [[good for good, at in zip(marked, columns, strict=True) if is_yes(row.at(at))] for row in self.rows]
+            return [
+                [good for good, at in zip(marked, columns, strict=True) if is_yes(row.at(at))]
+                for row in self.rows
+            ]
         if len(columns) > 1 and sheet.separator == ",":
             self._check_no_split_price()
-        cells = ["" if row.at(at) == MISSING or is_blank(row.at(at)) else row.at(at) for row in self.rows for at in columns]
+        cells = [
+            "" if row.at(at) == MISSING or is_blank(row.at(at)) else row.at(at)
+            for row in self.rows
+            for at in columns
+        ]
         self._check_no_fractions(cells)
         parts = split_bundles(cells, separator, sheet.source, self.options)
         bundles = [
-            [Label(" ".join(good.split()), place) for part in parts[at * len(columns) : (at + 1) * len(columns)] for good in part]
+            [
+                Label(" ".join(good.split()), place)
+                for part in parts[at * len(columns) : (at + 1) * len(columns)]
+                for good in part
+            ]
             for at, place in enumerate(map(sheet.place, self.rows))
         ]
-        spelled = map(str, unified([good for bundle in bundles for good in bundle], sheet.choices, self.options))
+        spelled = map(
+            str, unified([good for bundle in bundles for good in bundle], sheet.choices, self.options)
+        )
         return [[next(spelled) for _ in bundle] for bundle in bundles]
 
     def _check_no_split_price(self) -> None:
         """Without quotation marks, 1,200 would be a price of 1 for the good 200."""
         after = self.columns.price + 1
-        digits = [row for row in self.rows if re.fullmatch(r"\d{2,3}(\.\d+)?", row.at(after)) and row.at(after + 1)]
-        if after in self.columns.goods and digits and not any(row.filled[-1].isdecimal() for row in self.rows):
+        digits = [
+            row for row in self.rows if re.fullmatch(r"\d{2,3}(\.\d+)?", row.at(after)) and row.at(after + 1)
+        ]
+        if (
+            after in self.columns.goods
+            and digits
+            and not any(row.filled[-1].isdecimal() for row in self.rows)
+        ):
             raise InputError(
                 f"{self.sheet.place(digits[0], after)}: {quote(digits[0].at(after))} looks like the rest of the "
                 "price; quote a number that holds a comma"
             )
 
     def _check_no_fractions(self, cells: list[str]) -> None:
-        if (stored := [cell for cell in cells if isinstance(cell, Stored)]) and any("," in cell for cell in cells):
+        if (stored := [cell for cell in cells if isinstance(cell, Stored)]) and any(
+            "," in cell for cell in cells
+        ):
             raise InputError(
                 f"{self.sheet.source}: the goods {quote(stored[0])} are stored as a fraction; "
                 "format the column as text, and type them again"
@@ -196,7 +237,9 @@ class _Table:
         column = self.columns.group
         owners: dict[str, set[str]] = {}
         for row in self.rows:
-            owners.setdefault(fold(self._cell(row, column)), set()).add(fold(self._cell(row, self.columns.bidder)))
+            owners.setdefault(fold(self._cell(row, column)), set()).add(
+                fold(self._cell(row, self.columns.bidder))
+            )
         are_flags = all(is_yes(label) or is_no(label) or label in ("xor", "or") for label in owners)
         shared = [label for label, bidders in owners.items() if label and len(bidders - {""}) > 1]
         if shared and not are_flags:
@@ -210,5 +253,6 @@ class _Table:
         if (cell := self._cell(row, self.columns.quantity)) not in ("", "1", str(goods)):
             raise InputError(
                 f"{self.sheet.place(row, self.columns.quantity)}: the quantity is {quote(cell)}, but there is one "
-                "of each good" + self.sheet.choices.remedy("to ignore the column", "columns", "BIDDER,PRICE,GOODS")
+                "of each good"
+                + self.sheet.choices.remedy("to ignore the column", "columns", "BIDDER,PRICE,GOODS")
             )

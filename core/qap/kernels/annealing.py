@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel, routine
 from maom.core.jit.simd import row
-from maom.core.qap.kernels.chance import below
 from maom.core.qap.kernels.field import Flag, build_field, copy, field_delta, keep_if_best, swap_in_field
 from maom.core.qap.kernels.workspace import (
     BEST,

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel
-from maom.core.qap.kernels.chance import below
 from maom.core.qap.kernels.field import Flag, field_delta, keep_if_best, swap_in_field
 from maom.core.qap.kernels.tabu import Tenure, forbid_return, is_admissible
 from maom.core.qap.kernels.workspace import CLOCK, ITERATIONS, TRIALS, Matrices, Workspace

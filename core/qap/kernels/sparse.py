@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel, routine
 from maom.core.jit.simd import row
-from maom.core.qap.kernels.chance import below
 from maom.core.qap.kernels.field import Flag
 from maom.core.qap.kernels.workspace import Indices
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel, routine
 from maom.core.jit.simd import lane_of, lanes, least_lane, load, minimum, narrow, row, splat, where_less
-from maom.core.qap.kernels.chance import below
 from maom.core.qap.kernels.field import Flag, build_field, copy, keep_if_best, swap_in_field
 from maom.core.qap.kernels.gains import (
     COLUMN_LEAST,

@@ -139,7 +139,9 @@ def _as_grid(values: Matrix, rows: _Side, columns: _Side, choices: Choices) -> G
     source = choices.role
     check_shape(values.shape, source)
     if values.dtype == object:
-        gaps = np.array([[value is None or frame_cell(value) is MISSING for value in line] for line in values])
+        gaps = np.array(
+            [[value is None or frame_cell(value) is MISSING for value in line] for line in values]
+        )
     else:
         gaps = values != values
     numbers = as_matrix(np.where(gaps, 0, values) if gaps.any() else values, source).values
