@@ -34,7 +34,7 @@ services:
       context: .
       args:
         BASE_IMAGE: ${MAOM_BASE_IMAGE:-debian:bookworm-slim}
-        KERNEL_TYPES: ${MAOM_KERNEL_TYPES:-int16 float32 int32 float64 int64 sparse coloring}
+        KERNEL_TYPES: ${MAOM_KERNEL_TYPES:-int16 float32 int32 float64 int64 sparse coloring auction}
     entrypoint: [sh, -c]
     command:
       - >-

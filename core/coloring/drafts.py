@@ -17,6 +17,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from maom.core.coloring.cores import Cores
 from maom.core.coloring.instance import ColoringInstance, renumbered
 from maom.core.coloring.kernels import greedy
 from maom.core.problem import Solution
@@ -49,6 +50,7 @@ class Drafts:
     def __init__(self, problem: ColoringInstance) -> None:
         self.problem, self._graph = problem, problem.graph
         self._degrees, self._enough = problem.graph.degrees, problem.graph.enough_colors
+        self.cores = Cores(problem.graph)
 
     def open(self, solution: Solution) -> Draft:
         colors, allowed = self.problem.checked(solution), self.problem.colors

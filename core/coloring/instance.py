@@ -6,7 +6,7 @@ import functools
 import hashlib
 import json
 import numbers
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from maom.core.coloring.clique import greedy_clique
 from maom.core.coloring.graph import MOST_VERTICES, Graph, checked_edges
+from maom.core.coloring.networks import is_networkx, names_of, nodes_and_edges
 from maom.core.errors import InputError
 from maom.core.io.contents import plain_name
 from maom.core.io.reading import Part, TableRead
@@ -38,13 +39,21 @@ class ColoringInstance(Problem):
 
     def __init__(
         self,
-        vertices: int,
-        edges: Any,
+        vertices: Any,
+        edges: Any = None,
         colors: int | None = None,
         *,
         name: str | None = None,
         names: Sequence[object] | None = None,
     ) -> None:
+        self.nodes: Sequence[Hashable] | None = None
+        """Those of a networkx graph, in the order of the assignment."""
+        if is_networkx(vertices):
+            if edges is not None:
+                raise InputError("edges: a graph brings its own; give the number of colours as colors=K")
+            name = name or vertices.name or None
+            self.nodes, edges = nodes_and_edges(vertices)
+            vertices, names = len(self.nodes), names_of(self.nodes) if names is None else names
         self.vertices = _whole("the number of vertices", vertices)
         self.colors = None if colors is None else _whole("the number of colours", colors)
         self.edges = checked_edges(self.vertices, edges)
@@ -154,13 +163,20 @@ class ColoringInstance(Problem):
     def indices(self, assignment: Any) -> Solution:
         """From each vertex's colour in order, or a mapping. Without `colors`, the colours are numbered anew."""
         if hasattr(assignment, "items"):
-            if missing := [vertex for vertex in range(self.size) if vertex not in assignment]:
-                raise InputError(f"assignment: no colour is given for vertex {missing[0]}")
+            choices = self.nodes, self.entry_names, range(self.size)
+            keys = max(filter(None, choices), key=lambda each: sum(key in assignment for key in each))
+            if missing := [key for key in keys if key not in assignment]:
+                raise InputError(f"assignment: no colour is given for vertex {missing[0]!r}")
             if len(assignment) > self.size:
                 raise InputError(f"assignment: has {len(assignment)} entries for {self.size} vertices")
-            assignment = [assignment[vertex] for vertex in range(self.size)]
+            assignment = [assignment[key] for key in keys]
         self.cost(assignment)
         return self.checked(assignment) if self.colors else renumbered(self.checked(assignment))
+
+    def colors_by_vertex(self, assignment: ArrayLike) -> dict[Any, int]:
+        """As networkx gives a colouring: by its nodes, or else by the vertices' names or numbers."""
+        keys = self.nodes or self.entry_names or range(self.size)
+        return dict(zip(keys, self.checked(assignment).tolist(), strict=True))
 
     def checked(self, assignment: ArrayLike) -> Solution:
         """The colours as int32, if there is one in range for each vertex. They may conflict."""

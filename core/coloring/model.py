@@ -9,6 +9,7 @@ class Coloring(ColoringInstance):
     """Colour the vertices of a graph so that no edge joins two of one colour.
 
     `vertices` is their number, and `edges` holds pairs of them, counted from 0, in either order.
+    A networkx graph may stand for both, as in `Coloring(graph, colors=3)`.
     `assignment[v]` is the colour of vertex v, from 0. `names` are what the results call the vertices.
 
     With `colors`, that many are allowed, and the cost is the number of conflicting edges. Without it,

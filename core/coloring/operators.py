@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from maom.core.coloring.drafts import NO_COLOR, Draft
 from maom.core.coloring.kernels.partitions import inherit_largest
-from maom.core.coloring.search import TabuWalk
-from maom.core.coloring.settings import ShareOptions, TabuOptions
+from maom.core.coloring.search import Descent, TabuDescent, WeightedDescent
+from maom.core.coloring.settings import ShareOptions, TabuOptions, WeightingOptions
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
@@ -22,19 +22,41 @@ if TYPE_CHECKING:
 _MOST_COMPARED = 8
 
 
-class Tabu(LocalSearch):
-    Options = TabuOptions
+class DraftSearch(LocalSearch):
+    space: ColoringSpace
+
+    @abstractmethod
+    def begin(self, draft: Draft, rng: Generator) -> Descent: ...
 
     def improve(self, starts: Solutions, work: float, rng: Generator, stop: StopFlag) -> Improved:
         reached, iterations, spent = [], 0, 0.0
         for start in starts:
-            walk = TabuWalk(self.space.drafts, self.options, start, rng)
-            walk.run(np.inf, walk.work + work, stop)
-            reached.append(walk.reached)
-            iterations, spent = iterations + walk.iterations, spent + walk.work
+            search = self.begin(self.space.drafts.open(start), rng)
+            search.run(np.inf, search.work + work, stop)
+            reached.append(search.reached)
+            iterations, spent = iterations + search.iterations, spent + search.work
             if stop.is_set():
                 break
         return Improved(np.array(reached, np.int32), iterations, spent)
+
+
+class Tabu(DraftSearch):
+    Options = TabuOptions
+
+    def begin(self, draft: Draft, rng: Generator) -> Descent:
+        return TabuDescent(self.space.drafts, self.options, draft, rng)
+
+
+class Weighting(DraftSearch):
+    Options = WeightingOptions
+
+    def __init__(self, space: ColoringSpace, options: WeightingOptions) -> None:
+        super().__init__(space, options)
+        self._evictions = np.zeros(self.problem.size)
+
+    def begin(self, draft: Draft, rng: Generator) -> Descent:
+        self._evictions *= self.options.memory
+        return WeightedDescent(self.space.drafts, self.options, self._evictions, draft, rng)
 
 
 class DraftCrossover(Crossover):

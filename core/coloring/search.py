@@ -1,31 +1,39 @@
-"""The tabu search behind both the pipeline's local search and the paper's walk."""
+"""The descent in colours behind the pipeline's local searches and the paper's walk."""
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
+from typing import Any
+
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
+from maom.core.coloring.cores import Core
 from maom.core.coloring.drafts import Draft, Drafts
 from maom.core.coloring.kernels import tabu
 from maom.core.coloring.kernels.tabu import BEST, COST, EFFORT, IDLE, ITERATIONS
-from maom.core.coloring.settings import TabuOptions
+from maom.core.coloring.settings import TabuOptions, WeightingOptions
+from maom.core.coloring.states import DenseState, ListState, State, WeightedState
 from maom.core.problem import Solution, StopFlag
 
 WORK_PER_EFFORT = 1.3e-9
 _MOST_ITERATIONS = 10**9  # The tabu list holds 32-bit iterations.
 
 
-class TabuWalk:
+class Descent(ABC):
     """Without `colors`, it gives up a colour whenever it has made the colouring proper."""
 
-    def __init__(self, drafts: Drafts, options: TabuOptions, start: Solution, rng: Generator) -> None:
-        self._drafts, self._problem, self._options, self._rng = drafts, drafts.problem, options, rng
+    def __init__(self, drafts: Drafts, is_partial: bool, draft: Draft, rng: Generator) -> None:
+        self._drafts, self._problem, self._is_partial, self._rng = drafts, drafts.problem, is_partial, rng
         self._counters = np.zeros(tabu.PLATEAU + 1, np.int64)
         self._limit = 0
-        self._proper: Solution | None = None
+        self.proper: Solution | None = None
         """The latest colouring that the search has made proper."""
-        self._best = start
-        self._enter(self._drafts.open(start))
+        self._enter(draft)
+
+    @abstractmethod
+    def _new_state(self, core: Core, limit: int, colors: Solution) -> State: ...
 
     @property
     def iterations(self) -> int:
@@ -37,13 +45,93 @@ class TabuWalk:
 
     @property
     def current(self) -> Solution:
-        return self._drafts.close(Draft(self._tables.colors, self._limit), self._rng)
+        return self._drafts.close(self._draft(self._state.tables.colors), self._rng)
+
+    @property
+    def best_draft(self) -> Draft:
+        return self._draft(self._state.tables.best)
 
     @property
     def reached(self) -> Solution:
         """The best draft, unless a proper colouring that was found on the way has fewer colours."""
-        draft = self._drafts.close(Draft(self._tables.best, self._limit), self._rng)
-        return draft if self._proper is None or draft.max() <= self._proper.max() else self._proper
+        draft = self._drafts.close(self.best_draft, self._rng)
+        return draft if self.proper is None or draft.max() <= self.proper.max() else self.proper
+
+    def run(self, last_iteration: float, last_work: float, stop: StopFlag) -> None:
+        limits = int(min(last_iteration, _MOST_ITERATIONS)), int(min(last_work / WORK_PER_EFFORT, 2**62))
+        while self._limit > 1:
+            self._state.run(*limits, stop)
+            if self._counters[BEST] > 0 or self._problem.colors is not None:
+                return
+            self.proper = self._drafts.close(self.best_draft, self._rng)
+            draft = self._drafts.open(self.proper)
+            if self.proper.max() < self._problem.bound or draft.limit >= self._limit:
+                return
+            self._enter(draft)
+
+    def _draft(self, colors: NDArray[Any]) -> Draft:
+        return Draft(self._core.extended(colors, self._limit), self._limit)
+
+    def _enter(self, draft: Draft) -> None:
+        counters = self._counters
+        draft = (self._drafts.without_conflicts if self._is_partial else self._drafts.filled)(
+            draft, self._rng
+        )
+        self._core = self._drafts.cores[draft.limit]
+        colors = draft.colors[self._core.vertices]
+        if is_new := draft.limit != self._limit:
+            self._limit, self._state = draft.limit, self._new_state(self._core, draft.limit, colors)
+        self._state.load(colors)
+        if is_new or counters[COST] < counters[BEST]:
+            counters[BEST], self._state.tables.best[: len(colors)] = counters[COST], colors
+
+
+class TabuDescent(Descent):
+    def __init__(self, drafts: Drafts, options: TabuOptions, draft: Draft, rng: Generator) -> None:
+        self._options = options
+        super().__init__(drafts, options.partial, draft, rng)
+
+    def _new_state(self, core: Core, limit: int, colors: Solution) -> State:
+        kind = DenseState if DenseState.suits(core, limit, colors) else ListState
+        return kind(core, limit, self._options, self._counters, self._rng)
+
+
+class WeightedDescent(Descent):
+    def __init__(
+        self,
+        drafts: Drafts,
+        options: WeightingOptions,
+        evictions: NDArray[np.float64],
+        draft: Draft,
+        rng: Generator,
+    ) -> None:
+        self._options, self._evictions = options, evictions
+        self._learned: tuple[NDArray[Any], NDArray[np.float64]] | None = None
+        super().__init__(drafts, True, draft, rng)
+
+    def run(self, last_iteration: float, last_work: float, stop: StopFlag) -> None:
+        super().run(last_iteration, last_work, stop)
+        self._remember()
+
+    def _new_state(self, core: Core, limit: int, colors: Solution) -> State:
+        self._remember()
+        self._learned = core.vertices, self._evictions[core.vertices]
+        return WeightedState(core, limit, self._options, self._counters, self._rng, self._learned[1])
+
+    def _remember(self) -> None:
+        if self._learned is not None:
+            self._evictions[self._learned[0]] = self._learned[1]
+
+
+class TabuWalk(TabuDescent):
+    """It keeps to lists, with which the tabu list outlasts a jump."""
+
+    def __init__(self, drafts: Drafts, options: TabuOptions, start: Solution, rng: Generator) -> None:
+        super().__init__(drafts, options, drafts.open(start), rng)
+        self._best = start
+
+    def _new_state(self, core: Core, limit: int, colors: Solution) -> State:
+        return ListState(core, limit, self._options, self._counters, self._rng)
 
     @property
     def best(self) -> Solution:
@@ -60,29 +148,3 @@ class TabuWalk:
 
     def jump(self, solution: Solution) -> None:
         self._enter(self._drafts.open(solution).narrowed(self._limit))
-
-    def run(self, last_iteration: float, last_work: float, stop: StopFlag) -> None:
-        options = self._options
-        limits = int(min(last_iteration, _MOST_ITERATIONS)), int(min(last_work / WORK_PER_EFFORT, 2**62))
-        while self._limit > 1:
-            tenure = options.tenure_factor, options.tenure_spread
-            tabu.search(
-                *self._problem.graph, self._tables, self._limit, options.partial, *tenure, *limits, stop.cell
-            )
-            if self._counters[BEST] or self._problem.colors is not None:
-                return
-            self._proper = self._drafts.close(Draft(self._tables.best, self._limit), self._rng)
-            if self._proper.max() < self._problem.bound:
-                return
-            self._enter(self._drafts.open(self._proper))
-
-    def _enter(self, draft: Draft) -> None:
-        is_partial, counters = self._options.partial, self._counters
-        draft = (self._drafts.without_conflicts if is_partial else self._drafts.filled)(draft, self._rng)
-        if is_new := draft.limit != self._limit:
-            self._limit = draft.limit
-            self._tables = tabu.new_tables(self._problem.size, draft.limit, self._rng, counters)
-        self._tables.colors[:] = draft.colors
-        tabu.build(*self._problem.graph, self._tables, self._limit, is_partial)
-        if is_new or counters[COST] < counters[BEST]:
-            counters[BEST], self._tables.best[:] = counters[COST], draft.colors

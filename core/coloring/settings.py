@@ -23,13 +23,20 @@ class TabuOptions(Section):
     tenure_spread: int = Field(default=10, ge=1, le=10_000)
 
 
+class WeightingOptions(Section):
+    power: float = Field(default=1.2, ge=0, le=4)
+    """A vertex weighs 1 plus its evictions to this power."""
+    memory: float = Field(default=0.9, ge=0, le=1)
+    """The share of the evictions that an agent carries into its next search."""
+
+
 class ShareOptions(Section):
     share: float = Field(ge=0, le=1)
 
 
 class ColoringSettings(OperatorSettings):
     built_in: ClassVar[Mapping[type[Operator], Mapping[str, Reference]]] = {
-        LocalSearch: in_module(_OPERATORS, "tabu"),
+        LocalSearch: in_module(_OPERATORS, "tabu", "weighting"),
         Crossover: in_module(_OPERATORS, "largest-classes", "matched-classes"),
         Perturbation: in_module(_OPERATORS, "recolor", "dissolve"),
     }

@@ -162,6 +162,11 @@ def lowest_bit(_: Any, bits: Any) -> Typed:
 
 
 @_intrinsic
+def bit_count(_: Any, bits: Any) -> Typed:
+    return types.int64(types.int64), lambda _c, builder, _s, args: builder.ctpop(args[0])
+
+
+@_intrinsic
 def minimum(_: Any, left: Any, right: Any) -> Typed:
     def emit(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.select(_compare(builder, left, "<", *arguments), *arguments)

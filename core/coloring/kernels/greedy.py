@@ -76,3 +76,21 @@ def saturate(
             if i >= 0 and urgency[i] >= 0 and not seen[i, color]:
                 seen[i, color] = 1
                 urgency[i] += m
+
+
+@kernel
+def peel(offsets: Array, neighbors: Array, limit: int, degrees: Array, order: Array) -> int:
+    """Remove vertices with fewer than `limit` neighbours left, until none has. List them, and count them."""
+    count = done = 0
+    for v in range(len(degrees)):
+        if degrees[v] < limit:
+            order[count] = v
+            count += 1
+    while done < count:
+        for u in neighbors[offsets[order[done]] : offsets[order[done] + 1]]:
+            degrees[u] -= 1
+            if degrees[u] == limit - 1:
+                order[count] = u
+                count += 1
+        done += 1
+    return count

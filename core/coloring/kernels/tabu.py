@@ -13,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel, routine
 from maom.core.jit.simd import aligned_zeros, lane_of, least_lane, load, minimum, row, splat, where_less
 
@@ -24,7 +25,7 @@ LANES = 16
 """Rows are padded to a multiple of this, so that scanning one is all vector instructions."""
 MOVE_EFFORT, ROW_EFFORT = 120, 4
 """In the time that it takes to update one neighbour."""
-_PLATEAU_PER_TENURE = 1000
+PLATEAU_PER_TENURE = 1000
 _NOISE_LENGTH, _NOISE_LEVELS, _PADDING = 2**10, 2**14, 2**16
 
 
@@ -52,13 +53,6 @@ def new_tables(size: int, count: int, rng: Generator, counters: Array) -> Tables
     random_state = rng.integers(2**63, size=1, dtype=np.uint64)
     noise = rng.integers(_NOISE_LEVELS, size=(1, _NOISE_LENGTH + LANES), dtype=np.int32)
     return Tables(colors, best, clashes, tabu, active, places, counters, random_state, noise)
-
-
-@routine
-def _below(state: Array, limit: int) -> Any:
-    """A random integer from 0 to `limit` - 1, from the high bits of a linear congruential generator."""
-    state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(((state[0] >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
 
 
 @routine
@@ -104,7 +98,7 @@ def _choose(t: Tables, count: int) -> tuple[int, int]:
     now, margin = splat(like, counters[ITERATIONS]), splat(like, counters[BEST] - counters[COST])
     scale, barred = splat(like, _NOISE_LEVELS), splat(like, NEVER)
     least, places = barred, barred
-    noise, drawn = row(t.noise, 0), _below(t.random_state, _NOISE_LENGTH)
+    noise, drawn = row(t.noise, 0), below(t, _NOISE_LENGTH)
     for index in range(counters[ACTIVE]):
         v = t.active[index]
         clashes, tabu, own = row(t.clashes, v), row(t.tabu, v), t.colors[np.uint32(v)]
@@ -120,10 +114,10 @@ def _choose(t: Tables, count: int) -> tuple[int, int]:
     place = lane_of(places, lane)
     if place != NEVER:
         return place >> 16, (place & 0xFFFF) + lane
-    v = t.active[_below(t.random_state, counters[ACTIVE])]  # Every move is tabu.
+    v = t.active[below(t, counters[ACTIVE])]  # Every move is tabu.
     if t.colors[v] < 0:
-        return v, _below(t.random_state, count)
-    return v, (t.colors[v] + 1 + _below(t.random_state, count - 1)) % count
+        return v, below(t, count)
+    return v, (t.colors[v] + 1 + below(t, count - 1)) % count
 
 
 @routine
@@ -188,8 +182,8 @@ def search(
         before = counters[COST]
         counters[EFFORT] += MOVE_EFFORT + counters[ACTIVE] * row_effort + 2 * (offsets[v + 1] - offsets[v])
         counters[ITERATIONS] += 1
-        tenure = int(tenure_factor * counters[ACTIVE]) + _below(t.random_state, tenure_spread)
-        until = counters[ITERATIONS] + tenure + counters[PLATEAU] // _PLATEAU_PER_TENURE
+        tenure = int(tenure_factor * counters[ACTIVE]) + below(t, tenure_spread)
+        until = counters[ITERATIONS] + tenure + counters[PLATEAU] // PLATEAU_PER_TENURE
         if is_partial:
             _insert(offsets, neighbors, t, v, color, until)
         else:
