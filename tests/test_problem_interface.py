@@ -10,7 +10,9 @@ from maom.core.catalog import CLASSES, DEFAULT_KIND
 @pytest.mark.parametrize("folder", ["agents", "app", "config", "inspector"])
 def test_nothing_outside_the_core_asks_which_kind_it_holds(request, folder):
     others = "|".join(kind for kind in CLASSES if kind != DEFAULT_KIND)
-    branch = re.compile(rf"core\.({others})\b|isinstance\([^()]*problem, QAP\)|\.kind [!=]= \"({'|'.join(CLASSES)})\"")
+    branch = re.compile(
+        rf"core\.({others})\b|isinstance\([^()]*problem, QAP\)|\.kind [!=]= \"({'|'.join(CLASSES)})\""
+    )
     found = {
         path.relative_to(request.config.rootpath).as_posix()
         for path in (request.config.rootpath / folder).rglob("*.py")

@@ -14,6 +14,7 @@ from pydantic import BaseModel
 
 from maom.agents.jobs.client import JobClient
 from maom.config.deployment import Deployment
+from maom.core.catalog import all_options
 from maom.core.errors import InputError, MaomError
 from maom.core.problem import Problem
 from maom.inspector.capture.agent import InspectorAgent
@@ -37,6 +38,7 @@ class Submission(BaseModel):
     seed: int | None = None
     profile: str | None = None
     colors: int | None = None
+    one_per_bidder: bool | None = None
 
 
 class PageJobs:
@@ -48,7 +50,8 @@ class PageJobs:
 
     async def submit(self, file_name: str, data: bytes, options: dict[str, str]) -> str:
         chosen = Submission.model_validate(options).model_dump(exclude_none=True)
-        problem = await asyncio.to_thread(_read_upload, file_name, data, chosen.pop("colors", None))
+        given = {name: chosen.pop(name) for name in all_options() if name in chosen}
+        problem = await asyncio.to_thread(_read_upload, file_name, data, given)
         request = checked_request(problem, cast(Options, chosen))
         job = await session.submit(self._jobs, request)
         self._file_names = dict([*self._file_names.items(), (job, file_name)][-_MOST_NAMES:])
@@ -77,7 +80,7 @@ class PageJobs:
             return path.read_bytes()
 
 
-def _read_upload(file_name: str, data: bytes, colors: int | None) -> Problem:
+def _read_upload(file_name: str, data: bytes, given: dict[str, Any]) -> Problem:
     """The readers take a path, and name the problem after it. No more of the name is used than is safe."""
     safe = "".join(char if char.isalnum() or char in "-_." else "_" for char in file_name[-50:]).strip(".")
     with tempfile.TemporaryDirectory() as folder:
@@ -86,8 +89,8 @@ def _read_upload(file_name: str, data: bytes, colors: int | None) -> Problem:
         try:
             return read(
                 path,
-                colors=colors,
                 notify=lambda notice: logger.warning("%r", notice.replace(str(path), file_name)),
+                **given,
             )
         except InputError as error:
             raise InputError(str(error).replace(str(path), file_name)) from None

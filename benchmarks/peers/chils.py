@@ -23,9 +23,14 @@ def main(instance: str, seed: str, seconds: str) -> None:
     bids = maom.read(instance).bids
     wants = csr_array((np.ones(len(bids.items)), bids.items, bids.offsets), (len(bids), bids.item_count))
     conflicts = (wants @ wants.T).sorted_indices()
-    rivals = [row[row != bid] + 1 for bid, row in enumerate(np.split(conflicts.indices, conflicts.indptr[1:-1]))]
+    rivals = [
+        row[row != bid] + 1 for bid, row in enumerate(np.split(conflicts.indices, conflicts.indptr[1:-1]))
+    ]
     lines = [f"{len(bids)} {sum(map(len, rivals)) // 2} 10"]
-    lines += [" ".join(map(str, [ticks, *row.tolist()])) for ticks, row in zip(bids.prices.ticks, rivals, strict=True)]
+    lines += [
+        " ".join(map(str, [ticks, *row.tolist()]))
+        for ticks, row in zip(bids.prices.ticks, rivals, strict=True)
+    ]
     with tempfile.TemporaryDirectory() as folder:
         graph, answer = Path(folder, "conflicts.graph"), Path(folder, "winners.txt")
         graph.write_text("\n".join(lines) + "\n")

@@ -83,7 +83,7 @@ def numbered(bids: Sequence[Bid], goods: Goods | None, source: str) -> Bids:
         raise InputError(
             f"{source}: is too large; the limits are {MOST_GOODS:,} goods, and {MOST_WANTED:,} in all bundles"
         )
-    index = {good: at for at, good in enumerate(goods)}
+    index: dict[Name, int] = {good: at for at, good in enumerate(goods)}
     bundles = [_bundle(bid, index, goods) for bid in bids]
     members: dict[Hashable, list[int]] = defaultdict(list)
     for at, bid in enumerate(bids):

@@ -1,4 +1,4 @@
-"""An auction as it travels: one line of JSON, then each bundle's size and all their items as little-endian int32."""
+"""An auction as it travels: a line of JSON, then the bundles' sizes and their items as little-endian int32."""
 
 from __future__ import annotations
 

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from maom.core.coloring.clique import greedy_clique
 from maom.core.coloring.graph import MOST_VERTICES, Graph, checked_edges
-from maom.core.coloring.networks import is_networkx, names_of, nodes_and_edges
+from maom.core.coloring.networks import names_of, nodes_and_edges
 from maom.core.errors import InputError
+from maom.core.graphs.listing import is_networkx
 from maom.core.io.contents import plain_name
 from maom.core.io.reading import Part, TableRead
 from maom.core.io.text import Notify, Options, counted

@@ -10,10 +10,6 @@ from maom.core.io.text import Options, quote
 from maom.core.qap.labels import listed
 
 
-def is_networkx(given: Any) -> bool:
-    return all(hasattr(given, member) for member in ("nodes", "edges", "is_directed"))
-
-
 def nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[int, int]]]:
     """In the graph's order, except that the nodes 0 to n - 1 keep their numbers."""
     nodes = sorted(graph.nodes) if _are_numbers(graph.nodes) else list(graph.nodes)

@@ -38,3 +38,7 @@ class Listing:
 def check_vertex_count(count: int, place: str) -> None:
     if count > MAX_VERTICES:
         raise InputError(f"{place}: has {count:,} vertices; the limit is {MAX_VERTICES:,}")
+
+
+def is_networkx(data: object) -> bool:
+    return all(hasattr(data, name) for name in ("nodes", "edges", "is_directed"))

@@ -13,7 +13,7 @@ from maom.core.errors import InputError
 from maom.core.graphs.edges import Edges, Title, with_attributes
 from maom.core.graphs.files import read_graph_file
 from maom.core.graphs.header import titled_ends
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import Listing, is_networkx
 from maom.core.graphs.matrices import entries_of, is_sparse
 from maom.core.graphs.numbers import as_number
 from maom.core.graphs.options import GraphOptions
@@ -41,7 +41,7 @@ def read_layers(data: Any, source: str, options: GraphOptions) -> dict[str | int
 def read_listing(data: Any, source: str, options: GraphOptions) -> Listing:
     if isinstance(data, str | os.PathLike):
         return read_graph_file(data, options)
-    if _is_networkx(data):
+    if is_networkx(data):
         listed = list(data.edges(data=True))
         edges = with_attributes(source, listed, lambda at: f"{source}, edge {quote(listed[at][:2])}")
         return edges.listing(options, list(data.nodes), bool(data.is_directed()))
@@ -62,13 +62,9 @@ def read_listing(data: Any, source: str, options: GraphOptions) -> Listing:
     )
 
 
-def _is_networkx(data: object) -> bool:
-    return all(hasattr(data, name) for name in ("nodes", "edges", "is_directed"))
-
-
 def _is_whole_graph(data: object) -> bool:
     is_matrix = getattr(data, "ndim", None) == 2 or is_sparse(data) or is_frame(data)
-    return is_matrix or isinstance(data, str | os.PathLike) or _is_networkx(data)
+    return is_matrix or isinstance(data, str | os.PathLike) or is_networkx(data)
 
 
 def _is_graph(data: object) -> bool:

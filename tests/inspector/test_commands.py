@@ -92,7 +92,7 @@ def test_a_running_society_is_joined_and_a_job_is_submitted_and_downloaded(socie
     # The client that submitted is shown too, if the directory had yet to see it leave.
     members = page.locator("#society .node").filter(has_not_text=re.compile("inspector|client"))
     expect(members).to_have_count(len(names.ROLES))
-    expect(page.locator("#subject")).to_have_text("earlier · 5 facilities")
+    expect(page.locator("#subject")).to_have_text("earlier · 5 facilities, 5 locations")
     assert sniffer.stderr.readline().startswith("Listening")
 
     status, answer = visitor.ask("/api/jobs?name=../bad.dat", b"3 1 2")

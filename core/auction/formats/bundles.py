@@ -10,7 +10,8 @@ from maom.core.io.text import Options, quote
 
 _PLAIN = ("\n", ";", "|", ",", "\t", "、", "\N{FULLWIDTH COMMA}")
 """The first that occurs separates goods beyond doubt."""
-_LIKELY = ("+", " & ", " and ", "/", "&")
+_JOINING = ("+", " & ", " and ")
+_DOUBTFUL = ("/", "&", " ")
 _BRACKETED = re.compile(r"\[([^][]*)\]|\{([^{}]*)\}|\(([^()]*)\)")
 _QUOTED = re.compile(r"'([^']*)'|\"([^\"]*)\"")
 _SPAN = re.compile(r"(\d{1,6}) ?[-\N{EN DASH}] ?(\d{1,6})")
@@ -40,18 +41,15 @@ def split_bundles(
         return _split(bundles, {"space": " ", "tab": "\t", "newline": "\n"}.get(separator, separator))
     first = next((mark for mark in _PLAIN if any(mark in name for name in chain(*bundles))), None)
     bundles = _split(bundles, first) if first else bundles
-    for mark in (*_PLAIN, *_LIKELY, " "):
+    for mark in (*_PLAIN, *_JOINING, *_DOUBTFUL):
         names = dict.fromkeys(chain(*bundles))
         joined = [name for name in names if mark in name and len(_parts(name, mark)) > 1]
         if not joined:
             continue
         is_whole = all(len(bundle) < 2 for bundle in bundles)
-        known = [name for name in joined if all(part in names for part in _parts(name, mark))]
-        if (
-            len(known) == len(joined)
-            or (is_whole and (mark != " " or _are_spaced(joined, names)))
-            or (known and mark in _PLAIN)
-        ):
+        enough = any if mark in (*_PLAIN, *_JOINING) else all
+        known = [name for name in joined if enough(part in names for part in _parts(name, mark))]
+        if len(known) == len(joined) or (is_whole and (mark != " " or _are_spaced(joined, names))):
             bundles = _split(bundles, mark)
             options.notify(f"{source}: {quote(joined[0])} was read as several goods; {_REMEDY}")
         elif known or (mark == " " and is_whole and not _are_numbered(joined)) or mark in (*_PLAIN, "+"):

@@ -17,9 +17,9 @@ _WORDS = {
     "group": "xor exclusive exclusivity exclusion alternative alternatives",
     "quantity": "quantity qty units menge anzahl quantité cantidad",
     "price": "price prices preis prix precio prezzo preço prijs pris cena цена 价格 amount betrag montant importe",
-    "bidder": "bidder bidders bieter enchérisseur postor licitante offerente bieder buyer käufer acheteur comprador "
-    "supplier vendor carrier lieferant anbieter fournisseur proveedor company firm firma customer client "
-    "participant agent operator team tenderer",
+    "bidder": "bidder bidders bieter enchérisseur postor licitante offerente bieder buyer käufer acheteur "
+    "comprador supplier vendor carrier lieferant anbieter fournisseur proveedor company firm firma "
+    "customer client participant agent operator team tenderer",
     "goods": "goods good items item lots lot bundle bundles package packages güter waren los lose paket biens "
     "bienes lotes lote lotti kavels products product artikel articles lanes lane licences licenses licence "
     "license assets asset slots slot parcels plots blocks routes combination resources",

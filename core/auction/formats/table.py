@@ -52,7 +52,7 @@ class _Table:
                 sheet.check_row(row, 0, max(len(columns.header.cells), max(columns.used) + 1))
 
     def _is_data(self, row: Row) -> bool:
-        """Not a header again, a total or a note. A row with a price or with goods is never passed over in silence."""
+        """Not a header again, a total or a note. The rows that are passed over are reported."""
         columns = self.columns
         if columns.header and row.filled == columns.header.filled:
             return False

@@ -75,7 +75,8 @@ def flip(t: Tables, bid: int, until: int) -> None:
     """The bids that lose are tabu `until` that iteration."""
     wins, owners, items = 1 - t.wins[bid], row(t.owners, 0), row(t.items, 0)
     for at in range(t.offsets[bid], t.offsets[bid + wins]):
-        if (rival := owners[items[at]]) >= 0:
+        rival = owners[items[at]]
+        if rival >= 0:
             _set(t, rival, 0)
             t.tabu[rival] = until
     _set(t, bid, wins)
@@ -123,6 +124,7 @@ def descend(t: Tables) -> None:
     while moves < t.counters[ITERATIONS]:
         moves = t.counters[ITERATIONS]
         for at in range(0, len(t.gains), lanes(gains)):
-            while found := less_bits(splat(gains, 0), load(gains, at)):
+            found = less_bits(splat(gains, 0), load(gains, at))
+            if found:
                 flip(t, at + lowest_bit(found), 0)
         t.counters[EFFORT] += len(t.gains) // lanes(gains)

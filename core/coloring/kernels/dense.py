@@ -134,8 +134,10 @@ def _choose(t: Tables) -> tuple[int, int]:
     for at in range(0, width, LANES):
         ties += bit_count(less_bits(load(changes, at), above))
     skipped, at = below(t, ties), 0
-    while skipped >= bit_count(found := less_bits(load(changes, at), above)):
+    found = less_bits(load(changes, 0), above)
+    while skipped >= bit_count(found):
         skipped, at = skipped - bit_count(found), at + LANES
+        found = less_bits(load(changes, at), above)
     for _ in range(skipped):
         found &= found - 1
     v = at + lowest_bit(found)

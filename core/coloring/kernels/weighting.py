@@ -64,7 +64,8 @@ def search(
                 color, least = c, loads[c + 1]
         colors[v] = color
         for at in range(offsets[v], offsets[v + 1] if least else 0):
-            if colors[u := around[at]] == color:
+            u = around[at]
+            if colors[u] == color:
                 t.evictions[u] += 1
                 colors[u], weights[u] = -1, 1 + t.evictions[u] ** power
                 t.queue[(counters[ITERATIONS] + counters[COST]) % size] = u

@@ -98,7 +98,7 @@ def test_a_graph_is_an_instance_for_maom_alone(bench, saved, program):
     command = ["-i", "ring.col", "--time", "0.2", "--transport", "local", "--out", "out"]
     assert bench(*command)[0] == 0
     assert len(set(saved()[0]["outcome"]["assignment"])) == 3
-    assert "take only a QAP" in bench(*command, "--external", f"a={program()}")[2]
+    assert "this needs a QAP" in bench(*command, "--variant", "scipy")[2]
 
 
 def test_a_runs_faults_are_stored_and_shown(bench, saved, monkeypatch):

@@ -38,7 +38,9 @@ def test_it_finds_the_best_winners_and_every_output_checks(command, market, tmp_
     outcome = command("solve", *problem, *QUICK, "--profile", profile, *outputs, "--plot", "run.svg")
     result = json.loads((tmp_path / "best.json").read_text())
     assert result["cost"] == most_revenue(market) <= result["upper_bound"]
-    assert [winner["bid"] for winner in result["winners"]] == [at for at, wins in enumerate(result["assignment"]) if wins]
+    assert [winner["bid"] for winner in result["winners"]] == [
+        at for at, wins in enumerate(result["assignment"]) if wins
+    ]
     for word in ("Revenue", "Upper bound", "Unsold goods", *result["unsold"], result["winners"][0]["bidder"]):
         assert word in outcome.out
     assert result["winners"][0]["bidder"] in (tmp_path / "run.svg").read_text()
@@ -78,7 +80,9 @@ def test_a_bidders_name_stays_text(command, market, tmp_path):
 def test_many_bids_travel_as_lists_of_winners_and_a_run_resumes(tmp_path):
     problem = maom.Auction([(100 + bid % 97, [bid % 41, 41 + bid % 43]) for bid in range(3000)])
     options = {"seed": 1, "transport": "local", "config": {"pipeline": {"batch_work": 0.02}}}
-    result = maom.solve(problem, generations=12, trace=tmp_path / "trace", checkpoint=tmp_path / "saved", **options)
+    result = maom.solve(
+        problem, generations=12, trace=tmp_path / "trace", checkpoint=tmp_path / "saved", **options
+    )
     assert problem.cost(result.assignment) == result.cost
     assert "0,0,0,0,0,0" not in (tmp_path / "trace").read_text().replace(" ", "").split('"conclude"')[0]
     assert maom.solve(problem, generations=1, resume=tmp_path / "saved", **options).cost >= result.cost

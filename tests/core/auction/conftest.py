@@ -9,7 +9,9 @@ from maom.config.loading import load_settings
 def random_auction():
     def make(bids=60, goods=30, most=4, seed=1, unit=0.01, **options):
         rng = np.random.default_rng(seed)
-        bundles = [rng.choice(goods, rng.integers(1, most, endpoint=True), replace=False) for _ in range(bids)]
+        bundles = [
+            rng.choice(goods, rng.integers(1, most, endpoint=True), replace=False) for _ in range(bids)
+        ]
         prices = [round(int(rng.integers(1, 1000 * len(each))) * unit, 2) for each in bundles]
         bidders = rng.integers(max(1, bids // 3), size=bids)
         return Auction(list(zip(bidders, prices, bundles, strict=True)), goods, **options)

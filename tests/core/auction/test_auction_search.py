@@ -20,7 +20,11 @@ def test_the_tables_stay_exact(random_auction, space_of, rng, goods, unit):
     walk.advance(500, StopFlag())
     tables, wins = walk._tables, walk.current
 
-    assert (walk.iterations, len(tables.bits) > 0, tables.gains.itemsize) == (500, goods == 12, 4 if unit < 1 else 8)
+    assert (walk.iterations, len(tables.bits) > 0, tables.gains.itemsize) == (
+        500,
+        goods == 12,
+        4 if unit < 1 else 8,
+    )
     wants = np.zeros((goods, 200), int)
     wants[problem.bids.wanted_by(np.arange(200))] = 1
     weights, are_rivals = tables.weights[:200].astype(np.int64), wants.T @ wants > 0
@@ -45,7 +49,9 @@ def test_a_cent_decides_between_billions(space_of, rng):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_best_mixture_is_the_best_choice_among_both_parents(random_auction, space_of, brute_force, rng, seed):
+def test_the_best_mixture_is_the_best_choice_among_both_parents(
+    random_auction, space_of, brute_force, rng, seed
+):
     problem = random_auction(40, 14, seed=seed, unit=1)
     landscape = space_of(problem).landscape
     first, second = (landscape.packed(rng.permutation(40)) for _ in "12")
@@ -74,7 +80,11 @@ def test_a_strong_perturbation_brings_in_bids_that_the_archive_lacks(random_auct
     starts = archive[:1].repeat(20, axis=0)
     near, far = space.perturb_reduced(starts, rng), space.perturb_strong(starts, archive, rng)
     own = space.fingerprints(starts)[0]
-    assert 0 < space.distances(own, space.fingerprints(near)).mean() < space.distances(own, space.fingerprints(far)).mean()
+    assert (
+        0
+        < space.distances(own, space.fingerprints(near)).mean()
+        < space.distances(own, space.fingerprints(far)).mean()
+    )
     assert not ((far > starts) & archive.any(axis=0)).any()
     assert len(problem.costs(np.vstack([near, far]))) == 40
 
@@ -89,7 +99,9 @@ def test_a_search_repeats_itself_and_can_be_stopped(random_auction, space_of, rn
     space, stop = space_of(random_auction(300, 100)), StopFlag()
     starts = space.random(3, rng)
     for method in space.methods:
-        first, second = (space.improve(method, starts, 1e-3, np.random.default_rng(2), StopFlag()) for _ in "12")
+        first, second = (
+            space.improve(method, starts, 1e-3, np.random.default_rng(2), StopFlag()) for _ in "12"
+        )
         assert (first.solutions == second.solutions).all()
         assert min(space.costs(first.solutions)) > max(space.costs(starts))
         stop.set()
@@ -98,7 +110,13 @@ def test_a_search_repeats_itself_and_can_be_stopped(random_auction, space_of, rn
 
 @pytest.mark.parametrize(
     ("bids", "best"),
-    [([(5, [0])], 5), ([(0, [0]), (-3, [1])], 0), ([(2, []), (3, [])], 5), ([(1, [0])] * 64, 1), ([(-1, [0]), (1, [0])], 1)],
+    [
+        ([(5, [0])], 5),
+        ([(0, [0]), (-3, [1])], 0),
+        ([(2, []), (3, [])], 5),
+        ([(1, [0])] * 64, 1),
+        ([(-1, [0]), (1, [0])], 1),
+    ],
 )
 def test_every_operator_takes_a_trivial_auction(space_of, rng, bids, best):
     problem, stop = Auction(bids), StopFlag()

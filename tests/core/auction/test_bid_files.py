@@ -51,7 +51,11 @@ def listed(problem):
 )
 def test_dummy_goods_make_bids_exclusive_and_are_never_unsold(read, text):
     problem = read(text, "auction.txt")
-    assert (problem.cost([1, 0, 0, 1]), problem.cost([0, 0, 1, 0]), problem.unsold([0, 0, 0, 1])) == (10.3, 25, [0, 1])
+    assert (problem.cost([1, 0, 0, 1]), problem.cost([0, 0, 1, 0]), problem.unsold([0, 0, 0, 1])) == (
+        10.3,
+        25,
+        [0, 1],
+    )
     assert not problem.reading.notices
     with pytest.raises(InputError, match="exclude each other"):
         problem.cost([1, 1, 0, 0])
@@ -97,14 +101,26 @@ def test_bids_keep_their_own_numbers(read):
         ("bidder,A,B,C,D,offer\nAnn,1,1,0,0,1200.50\nBo,0,0,1,0,700\nAnn,0,1,1,1,90\n", None),
         ("""bidder,price,goods\nAnn,1200.5,"['A', 'B']"\nBo,700,['C']\nAnn,90,"['B', 'C', 'D']"\n""", None),
         ('bidder,price,goods\nAnn,1200.5,"A\nB"\nBo,700,C\nAnn,90,"B\nC\nD"\n', None),
-        (json.dumps([{"bidder": who, "price": price, "goods": sorted(goods)} for who, price, goods in BIDS]), None),
-        ("| bidder | price | goods |\n|---|---|---|\n| Ann | 1200.50 | A, B |\n| Bo | 700 | C |\n| Ann | 90 | B, C, D |", None),
+        (
+            json.dumps(
+                [{"bidder": who, "price": price, "goods": sorted(goods)} for who, price, goods in BIDS]
+            ),
+            None,
+        ),
+        (
+            "| bidder | price | goods |\n|---|---|---|\n"
+            "| Ann | 1200.50 | A, B |\n| Bo | 700 | C |\n| Ann | 90 | B, C, D |",
+            None,
+        ),
         ("bidder,price,goods\nAnn,1200.50,A B\nBo,700,C\nAnn,90,B C D\n", "'A B' was read as several goods"),
         ("bidder,price,goods\nAnn,1200.50,A + B\nBo,700,C\nAnn,90,B+C+D\n", "several goods"),
         ('bidder,price,goods\nAnn,1200.50,A and B\nBo,700,C\nAnn,90,"B, C and D"\n', "several goods"),
         ("Ann,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\n", "prices from column 2"),
         ("bidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nann,90,b;C;D\n", "'ann' as 'Ann'"),
-        ("Spring sale\n\nbidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\nTotal,1990.50,\n", "Total"),
+        (
+            "Spring sale\n\nbidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\nTotal,1990.50,\n",
+            "Total",
+        ),
         ("bidder,price,goods,note\nAnn,1200.50,A;B,late\nBo,700,C,\nAnn,90,B;C;D,\n", "'note'"),
         ("bidder,price,good\nAnn,1200.50,A\n,,B\nBo,700,C\nAnn,90,B\n,,C\n,,D\n", "more goods for the bid"),
         (
@@ -146,7 +162,9 @@ def test_names_with_spaces_stay_whole_and_options_settle_doubts(read):
     [(",,,", {}, 4), (",,,", {"one_per_bidder": True}, 2), ("yes,yes,no,no", {}, 3), ("1,2,1,1", {}, 3)],
 )
 def test_bids_of_one_bidder_may_be_exclusive(read, brute_force, marks, options, allowed):
-    rows = [f"{who},1,{good},{mark}" for who, good, mark in zip("AABB", "wxyz", marks.split(","), strict=True)]
+    rows = [
+        f"{who},1,{good},{mark}" for who, good, mark in zip("AABB", "wxyz", marks.split(","), strict=True)
+    ]
     assert brute_force(read("\n".join(["bidder,price,goods,xor", *rows]), **options)) == allowed
 
 
@@ -166,7 +184,7 @@ def test_bids_of_one_bidder_may_be_exclusive(read, brute_force, marks, options, 
         ("id,price,good\n1,5,A\n1,6,B\n", "has the price 6 here, and 5 before"),
         ("bidder,first price,final price,goods\nAnn,5,6,A\n", "could both be the price"),
         ("bidder,price,goods\n", "no bids under it"),
-        ('bidder,price,goods\nAnn,5,"A\n', "quotation mark"),
+        ('bidder,price,goods\nAnn,5,"A;B\n', "quotation mark"),
     ],
 )
 def test_a_doubtful_table_is_refused(read, text, cause):
@@ -178,7 +196,9 @@ def test_a_tender_is_not_taken_for_a_sale_in_silence(read):
     assert "lowest price wins" in read("carrier,rate,lanes\nAnn,5,A;B\n").reading.notices[0]
 
 
-@pytest.mark.parametrize("text", [CATS, 'id,bidder,price,goods,xor\n1,Ann,"1,200.50",A;B,1\n2,Bo,700,C,\n3,,90,B;C;D,1\n'])
+@pytest.mark.parametrize(
+    "text", [CATS, 'id,bidder,price,goods,xor\n1,Ann,"1,200.50",A;B,1\n2,Bo,700,C,\n3,,90,B;C;D,1\n']
+)
 def test_any_slip_is_read_or_refused_clearly(read, text):
     rng, solved = random.Random(1), 0
     for _ in range(400):
