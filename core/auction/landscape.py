@@ -66,7 +66,7 @@ class Landscape:
             weights,
             gains,
             tabu,
-            np.empty(self.bids.item_count, np.int32),
+            aligned_zeros(((self.bids.item_count // _PADDING + 1) * _PADDING,), np.int32),
             wins,
             best,
             np.zeros(moves.STALLED + 1, np.int64),

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from maom.core.auction import mixture, search
-from maom.core.auction.settings import AnnealingOptions, MixtureOptions, ShareOptions, TabuOptions
+from maom.core.auction.settings import AnnealingOptions, ChainOptions, MixtureOptions, ShareOptions, TabuOptions
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
@@ -20,9 +20,8 @@ if TYPE_CHECKING:
 Bids = NDArray[Any]
 
 
-class Tabu(LocalSearch):
-    Options: ClassVar[type[Any]] = TabuOptions
-    _search: ClassVar[type[search.TabuWalk | search.Annealing]] = search.TabuWalk
+class FlipSearch(LocalSearch):
+    _search: ClassVar[type[search.TabuWalk | search.Annealing | search.Chains]]
 
     def improve(self, starts: Solutions, work: float, rng: Generator, stop: StopFlag) -> Improved:
         reached, iterations, spent = [], 0, 0.0
@@ -36,9 +35,16 @@ class Tabu(LocalSearch):
         return Improved(np.array(reached, np.int32), iterations, spent)
 
 
-class Annealing(Tabu):
-    Options = AnnealingOptions
-    _search = search.Annealing
+class Chains(FlipSearch):
+    Options, _search = ChainOptions, search.Chains
+
+
+class Tabu(FlipSearch):
+    Options, _search = TabuOptions, search.TabuWalk
+
+
+class Annealing(FlipSearch):
+    Options, _search = AnnealingOptions, search.Annealing
 
 
 class WinnerCrossover(Crossover):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from numpy.random import Generator
 
-from maom.core.auction.kernels import moves, searches
+from maom.core.auction.kernels import chains, moves, searches
 from maom.core.auction.kernels.moves import BEST, EFFORT, IDLE, ITERATIONS, REVENUE
 from maom.core.auction.landscape import Landscape
-from maom.core.auction.settings import AnnealingOptions, TabuOptions
+from maom.core.auction.settings import AnnealingOptions, ChainOptions, TabuOptions
 from maom.core.problem import Solution, StopFlag
 
 WORK_PER_EFFORT = 1.3e-9
@@ -67,6 +67,19 @@ class Annealing(Search):
         thresholds = np.empty(len(logs), self._tables.gains.dtype)
         schedule = options.hot * unit, options.cold * unit, options.shadow
         searches.anneal(self._tables, logs, thresholds, *schedule, _effort(work), stop.cell)
+
+
+class Chains(Search):
+    def __init__(self, landscape: Landscape, options: ChainOptions, start: Solution, rng: Generator) -> None:
+        super().__init__(landscape, start, rng, options.shadow)
+        self._options = options
+
+    def run(self, work: float, stop: StopFlag) -> None:
+        options, landscape = self._options, self._landscape
+        if len(landscape.candidates):
+            heat = options.hot * landscape.typical_value, options.cold * landscape.typical_value
+            tables = self._tables, landscape.new_tables(self._rng)
+            chains.iterate(*tables, landscape.candidates, *heat, options.draws, options.kick, _effort(work), stop.cell)
 
 
 class TabuWalk(Search):

@@ -31,6 +31,11 @@ class AnnealingOptions(Section):
     shadow: float = Field(default=0, ge=0, le=1)
 
 
+class ChainOptions(AnnealingOptions):
+    draws: int = Field(default=8, ge=1, le=1000)
+    kick: int = Field(default=1, ge=1, le=1000)
+
+
 class MixtureOptions(Section):
     best_mixture: bool = False
 
@@ -41,7 +46,7 @@ class ShareOptions(Section):
 
 class AuctionSettings(OperatorSettings):
     built_in: ClassVar[Mapping[type[Operator], Mapping[str, Reference]]] = {
-        LocalSearch: in_module(_OPERATORS, "tabu", "annealing"),
+        LocalSearch: in_module(_OPERATORS, "chains", "tabu", "annealing"),
         Crossover: in_module(_OPERATORS, "uniform", "region"),
         Perturbation: in_module(_OPERATORS, "force", "least-used"),
     }

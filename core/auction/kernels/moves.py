@@ -42,7 +42,7 @@ class Tables(NamedTuple):
 
 
 @routine
-def _tell_rivals(t: Tables, bid: int, change: Any) -> None:
+def tell_rivals(t: Tables, bid: int, change: Any) -> None:
     gains = row(t.gains, 0)
     if len(t.bits):
         bits, step = row(t.bits, bid), splat(gains, change)
@@ -61,7 +61,7 @@ def _tell_rivals(t: Tables, bid: int, change: Any) -> None:
 def _set(t: Tables, bid: int, wins: int) -> None:
     """For a bid none of whose rivals wins."""
     sign, owners, items = 2 * wins - 1, row(t.owners, 0), row(t.items, 0)
-    _tell_rivals(t, bid, -sign * t.weights[bid])
+    tell_rivals(t, bid, -sign * t.weights[bid])
     t.wins[bid], t.gains[bid] = wins, -sign * t.weights[bid]
     t.counters[REVENUE] += sign * t.values[bid]
     t.counters[EFFORT] += t.offsets[bid + 1] - t.offsets[bid]
