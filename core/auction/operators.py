@@ -10,7 +10,13 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from maom.core.auction import mixture, search
-from maom.core.auction.settings import AnnealingOptions, ChainOptions, MixtureOptions, ShareOptions, TabuOptions
+from maom.core.auction.settings import (
+    AnnealingOptions,
+    ChainOptions,
+    MixtureOptions,
+    ShareOptions,
+    TabuOptions,
+)
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 

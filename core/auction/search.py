@@ -11,7 +11,7 @@ from maom.core.auction.landscape import Landscape
 from maom.core.auction.settings import AnnealingOptions, ChainOptions, TabuOptions
 from maom.core.problem import Solution, StopFlag
 
-WORK_PER_EFFORT = 1.3e-9
+WORK_PER_EFFORT = 1e-9
 _MOST_ITERATIONS = 10**9  # The tabu list may hold 32-bit iterations.
 _LANES = 16
 
@@ -79,7 +79,7 @@ class Chains(Search):
         if len(landscape.candidates):
             heat = options.hot * landscape.typical_value, options.cold * landscape.typical_value
             tables = self._tables, landscape.new_tables(self._rng)
-            chains.iterate(*tables, landscape.candidates, *heat, options.draws, options.kick, _effort(work), stop.cell)
+            chains.iterate(*tables, landscape.candidates, *heat, options.draws, _effort(work), stop.cell)
 
 
 class TabuWalk(Search):

@@ -18,10 +18,10 @@ _OPERATORS = "maom.core.auction.operators"
 
 
 class TabuOptions(Section):
-    tenure: int = Field(default=3, ge=1, le=10_000)
+    tenure: int = Field(default=7, ge=1, le=10_000)
     tenure_spread: int = Field(default=10, ge=1, le=10_000)
-    patience: int = Field(default=2000, ge=1, le=10**9)
-    kick: int = Field(default=5, ge=1, le=10_000)
+    patience: int = Field(default=100, ge=1, le=10**9)
+    kick: int = Field(default=10, ge=1, le=10_000)
     shadow: float = Field(default=0, ge=0, le=1)
 
 
@@ -33,7 +33,6 @@ class AnnealingOptions(Section):
 
 class ChainOptions(AnnealingOptions):
     draws: int = Field(default=8, ge=1, le=1000)
-    kick: int = Field(default=1, ge=1, le=1000)
 
 
 class MixtureOptions(Section):

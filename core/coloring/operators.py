@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 
 from maom.core.coloring.drafts import NO_COLOR, Draft
 from maom.core.coloring.kernels.partitions import inherit_largest
+from maom.core.coloring.leaps import Leaps
 from maom.core.coloring.search import Descent, TabuDescent, WeightedDescent
-from maom.core.coloring.settings import ShareOptions, TabuOptions, WeightingOptions
+from maom.core.coloring.settings import LeapingOptions, ShareOptions, WeightingOptions
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
@@ -26,25 +27,33 @@ class DraftSearch(LocalSearch):
     space: ColoringSpace
 
     @abstractmethod
-    def begin(self, draft: Draft, rng: Generator) -> Descent: ...
+    def begin(self, draft: Draft, work: float, rng: Generator, stop: StopFlag) -> tuple[Descent, int, float]:
+        """The search to go on with, and the iterations and the work that it took to choose it."""
 
     def improve(self, starts: Solutions, work: float, rng: Generator, stop: StopFlag) -> Improved:
         reached, iterations, spent = [], 0, 0.0
         for start in starts:
-            search = self.begin(self.space.drafts.open(start), rng)
+            search, moves, effort = self.begin(self.space.drafts.open(start), work, rng, stop)
+            moves, effort = moves - search.iterations, effort - search.work
             search.run(np.inf, search.work + work, stop)
             reached.append(search.reached)
-            iterations, spent = iterations + search.iterations, spent + search.work
+            iterations, spent = iterations + moves + search.iterations, spent + effort + search.work
             if stop.is_set():
                 break
         return Improved(np.array(reached, np.int32), iterations, spent)
 
 
 class Tabu(DraftSearch):
-    Options = TabuOptions
+    Options = LeapingOptions
 
-    def begin(self, draft: Draft, rng: Generator) -> Descent:
-        return TabuDescent(self.space.drafts, self.options, draft, rng)
+    def __init__(self, space: ColoringSpace, options: LeapingOptions) -> None:
+        super().__init__(space, options)
+        self._leaps = Leaps(space.drafts, options)
+
+    def begin(self, draft: Draft, work: float, rng: Generator, stop: StopFlag) -> tuple[Descent, int, float]:
+        landed, moves, effort = self._leaps.advance(draft, work, rng, stop)
+        search = landed or TabuDescent(self.space.drafts, self.options, draft, rng)
+        return search, moves, effort if landed else effort + search.work
 
 
 class Weighting(DraftSearch):
@@ -54,9 +63,10 @@ class Weighting(DraftSearch):
         super().__init__(space, options)
         self._evictions = np.zeros(self.problem.size)
 
-    def begin(self, draft: Draft, rng: Generator) -> Descent:
+    def begin(self, draft: Draft, work: float, rng: Generator, stop: StopFlag) -> tuple[Descent, int, float]:
         self._evictions *= self.options.memory
-        return WeightedDescent(self.space.drafts, self.options, self._evictions, draft, rng)
+        search = WeightedDescent(self.space.drafts, self.options, self._evictions, draft, rng)
+        return search, 0, search.work
 
 
 class DraftCrossover(Crossover):

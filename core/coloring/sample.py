@@ -7,7 +7,7 @@ from maom.core.problem import SearchSpace
 
 def sample_spaces() -> list[SearchSpace]:
     settings = {
-        "methods": {"tabu": "tabu"},
+        "methods": {"tabu": "tabu", "weighting": "weighting"},
         "walks": [{}],
         "reduced": {"use": "recolor", "share": 0.5},
         "strong": {"use": "dissolve", "share": 0.5},

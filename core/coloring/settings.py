@@ -23,6 +23,11 @@ class TabuOptions(Section):
     tenure_spread: int = Field(default=10, ge=1, le=10_000)
 
 
+class LeapingOptions(TabuOptions):
+    leap: float = Field(default=0, ge=0, le=100)
+    """Times the square root of the method's work so far, it spends on far fewer colours."""
+
+
 class WeightingOptions(Section):
     power: float = Field(default=1.2, ge=0, le=4)
     """A vertex weighs 1 plus its evictions to this power."""

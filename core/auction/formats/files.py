@@ -42,7 +42,9 @@ def read_bids(path: FilePath, given: Given, options: Options) -> tuple[list[Bid]
 def read_frame(frame: Any, options: Options) -> tuple[list[Bid], Goods | None]:
     """Goods that are all whole numbers stay numbers."""
     bids, goods = read_table(frame_sheet(frame), None, options)
-    if goods is None and all(re.fullmatch("0|[1-9][0-9]{0,17}", str(good)) for bid in bids for good in bid.goods):
+    if goods is None and all(
+        re.fullmatch("0|[1-9][0-9]{0,17}", str(good)) for bid in bids for good in bid.goods
+    ):
         bids = [bid._replace(goods=list(map(int, bid.goods))) for bid in bids]
     return _noting_losses(bids, options), goods
 

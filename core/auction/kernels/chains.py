@@ -5,12 +5,28 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from maom.core.auction.kernels.moves import EFFORT, REVENUE, Array, Tables, flip, keep_if_best, reweigh, tell_rivals
+from maom.core.auction.kernels.moves import (
+    EFFORT,
+    REVENUE,
+    Array,
+    Tables,
+    flip,
+    keep_if_best,
+    tell_rivals,
+)
 from maom.core.jit.chance import below
 from maom.core.jit.compilation import kernel, routine
-from maom.core.jit.simd import lane_of, lanes, least_lane, less_bits, load, lowest_bit, minimum, row, splat, store, where_less
+from maom.core.jit.simd import (
+    lanes,
+    less_bits,
+    load,
+    lowest_bit,
+    row,
+    splat,
+    store,
+)
 
-LONGEST_CHAIN = 64
+_LONGEST_CHAIN, _CHAIN_EFFORT = 256, 50
 
 
 @routine
@@ -50,52 +66,45 @@ def _promising(t: Tables, candidates: Array, draws: int) -> Any:
 
 @routine
 def _fill(t: Tables) -> None:
-    for _ in range(LONGEST_CHAIN):
+    for _ in range(_LONGEST_CHAIN):
         bid = _best_gain(t)
         if bid < 0:
             break
         flip(t, bid, 0)
 
 
+@routine
+def _copy_state(source: Tables, target: Tables) -> None:
+    _copy(source.gains, target.gains)
+    _copy(source.wins, target.wins)
+    _copy(source.owners, target.owners)
+    target.counters[REVENUE] = source.counters[REVENUE]
+
+
 @kernel
 def iterate(
-    t: Tables,
-    kept: Tables,
-    candidates: Array,
-    hot: float,
-    cold: float,
-    draws: int,
-    kick: int,
-    effort: int,
-    stop: Array,
+    t: Tables, kept: Tables, candidates: Array, hot: float, cold: float, draws: int, effort: int, stop: Array
 ) -> None:
+    """Weights choose the moves of a chain, and its revenue decides, as in annealing, whether it is `kept`."""
     counters, begin = t.counters, t.counters[EFFORT]
     lock = -t.values[len(t.values) - 1] // 2
-    _fill(t)
-    _copy(t.gains, kept.gains)
-    _copy(t.wins, kept.wins)
-    _copy(t.owners, kept.owners)
-    revenue = counters[REVENUE]
+    _copy_state(t, kept)
     while counters[EFFORT] < begin + effort and not stop[0]:
-        for _ in range(1 + below(t, kick)):
-            bid = _promising(t, candidates, 1 + below(t, draws))
-            if t.wins[bid]:
-                continue
-            flip(t, bid, 0)
-            tell_rivals(t, bid, -lock)
-            t.gains[bid] = -lock
-            _fill(t)
+        bid = _promising(t, candidates, 1 + below(t, draws))
+        if t.wins[bid]:
+            continue
+        flip(t, bid, 0)
+        tell_rivals(t, bid, -lock)
+        t.gains[bid] = -lock
+        _fill(t)
+        temperature = hot * (cold / hot) ** ((counters[EFFORT] - begin) / effort)
+        if counters[REVENUE] - kept.counters[REVENUE] >= temperature * math.log(
+            (1 + below(t, 2**30)) / 2**30
+        ):
             tell_rivals(t, bid, lock)
             t.gains[bid] = -t.weights[bid]
-        if kick > 1:
-            _fill(t)
-        temperature = hot * (cold / hot) ** ((counters[EFFORT] - begin) / effort)
-        if counters[REVENUE] - revenue >= temperature * math.log((1 + below(t, 2**30)) / 2**30):
-            source, target, revenue = t, kept, counters[REVENUE]
             keep_if_best(t)
+            _copy_state(t, kept)
         else:
-            source, target, counters[REVENUE] = kept, t, revenue
-        _copy(source.gains, target.gains)
-        _copy(source.wins, target.wins)
-        _copy(source.owners, target.owners)
-        counters[EFFORT] += 50 + (len(t.gains) + len(t.owners)) // 16
+            _copy_state(kept, t)
+        counters[EFFORT] += _CHAIN_EFFORT + (len(t.gains) + len(t.owners)) // 16

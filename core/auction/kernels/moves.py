@@ -1,4 +1,4 @@
-"""The one move of both local searches: flip a bid. A bid that comes to win evicts its rivals."""
+"""The one move of all the local searches: flip a bid. A bid that comes to win evicts its rivals."""
 
 from __future__ import annotations
 
