@@ -29,6 +29,8 @@ class Shape(Section):
     """Above 150 entries in a solution, the effort grows with this power of their number."""
     mates: float = Field(default=1, ge=1, le=100)
     """A parent is crossed with the nearest of this many random members."""
+    least_batch_work: float = Field(default=60, gt=0, le=60)
+    """In a timed run, searches are lengthened to fill a batch only up to this work."""
 
 
 class PipelineParameters(Section):
@@ -108,4 +110,5 @@ class Sizing:
         capacity = min(max(2, capacity), self.largest_archive)
         # Several batches are out at once, bred from the same archive. Large ones would slow its turnover.
         batch_size = max(1, min(round(batch_work / start_work), capacity // 2, self.most_solutions))
-        return Epoch(begin, length, capacity, max(start_work, batch_work / batch_size), batch_size)
+        filled = self.batch_work or min(batch_work, self.shape.least_batch_work * pace)
+        return Epoch(begin, length, capacity, max(start_work, filled / batch_size), batch_size)
