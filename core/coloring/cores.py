@@ -24,6 +24,7 @@ class Core:
         is_kept[removed] = False
         self.vertices = np.flatnonzero(is_kept)
         self.graph = _induced(whole, is_kept) if len(removed) else whole
+        self.degrees = self.graph.degrees
 
     @functools.cached_property
     def joined(self) -> NDArray[np.uint8]:
@@ -33,7 +34,7 @@ class Core:
         neighbors = self.graph.neighbors
         np.bitwise_or.at(
             bits,
-            (np.arange(size).repeat(self.graph.degrees), neighbors >> 3),
+            (np.arange(size).repeat(self.degrees), neighbors >> 3),
             1 << (neighbors & 7).astype(np.uint8),
         )
         return bits
@@ -42,7 +43,8 @@ class Core:
         """The colours of the whole graph, with no more conflicts than these of the core."""
         whole = np.full(len(self._whole.offsets) - 1, -1, np.int32)
         whole[self.vertices] = colors[: len(self.vertices)]
-        greedy.settle(*self._whole, whole, self._removed, np.empty(limit, np.int32), 0)
+        if len(self._removed):
+            greedy.settle(*self._whole, whole, self._removed, np.empty(limit, np.int32), 0)
         return whole
 
 

@@ -18,7 +18,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from maom.core.coloring.cores import Cores
-from maom.core.coloring.instance import ColoringInstance, renumbered
+from maom.core.coloring.instance import ColoringInstance, first_vertices, renumbered
 from maom.core.coloring.kernels import greedy
 from maom.core.problem import Solution
 
@@ -125,10 +125,10 @@ class Drafts:
 
 def _own_classes(colors: Solution) -> int:
     """How many classes the numbering marks as a draft's own, or 0 if it marks none."""
-    names, firsts = np.unique(colors, return_index=True)
-    descents = np.flatnonzero(np.diff(firsts) < 0)
-    if names[-1] != len(names) - 1 or not len(descents):
+    firsts = first_vertices(colors)
+    descents = np.flatnonzero(firsts[1:] < firsts[:-1])
+    if not len(descents) or firsts.max() == len(colors):
         return 0
     limit = int(descents[0]) + 2
-    is_marked = limit < len(names) and firsts[limit - 1] < firsts[0] and (descents[1:] == limit - 1).all()
+    is_marked = limit < len(firsts) and firsts[limit - 1] < firsts[0] and (descents[1:] == limit - 1).all()
     return limit if is_marked and (colors < limit).mean() >= _LEAST_OWN_SHARE else 0

@@ -225,8 +225,14 @@ class ColoringInstance(Problem):
 
 def renumbered(colors: NDArray[Any]) -> Solution:
     """The same partition, with its classes numbered in the order that they first appear."""
-    _, firsts, classes = np.unique(colors, return_index=True, return_inverse=True)
-    return np.asarray(firsts.argsort().argsort()[classes], np.int32)
+    return np.asarray(first_vertices(colors).argsort().argsort().astype(np.int32)[colors])
+
+
+def first_vertices(colors: NDArray[Any]) -> NDArray[np.intp]:
+    """Of each colour up to the highest. One that is not used gets the number of vertices."""
+    firsts = np.full(int(colors.max()) + 1, len(colors))
+    np.minimum.at(firsts, colors, np.arange(len(colors)))
+    return firsts
 
 
 def _whole(noun: str, value: Any) -> int:

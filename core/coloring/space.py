@@ -23,6 +23,9 @@ from maom.core.space import OperatorSpace
 class ColoringSpace(OperatorSpace[ColoringInstance, ColoringSettings]):
     def __init__(self, problem: ColoringInstance, settings: ColoringSettings) -> None:
         self.drafts = Drafts(problem)
+        core = self.drafts.cores[problem.colors or problem.bound].vertices
+        self._telling = core if len(core) else np.arange(problem.size)
+        """The vertices by which colourings are compared. The others take whatever colour is left."""
         super().__init__(problem, settings)
 
     @property
@@ -50,12 +53,12 @@ class ColoringSpace(OperatorSpace[ColoringInstance, ColoringSettings]):
         return [draft.limit + float((draft.colors < 0).mean()) for draft in drafts]
 
     def check_starts(self, starts: Solutions) -> None:
-        self.fingerprints(starts)
+        for start in starts:
+            self.problem.checked(start)
 
     def fingerprints(self, solutions: Solutions) -> NDArray[Any]:
-        return np.array([renumbered(self.problem.checked(row)) for row in solutions], np.int32).reshape(
-            solutions.shape
-        )
+        rows = [renumbered(self.problem.checked(row)[self._telling]) for row in solutions]
+        return np.array(rows, np.int32).reshape(len(solutions), len(self._telling))
 
     def distances(self, fingerprint: NDArray[Any], others: NDArray[Any]) -> NDArray[np.float64]:
         """The share of vertices that must change class, when each class is paired with its nearest."""

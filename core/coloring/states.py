@@ -67,7 +67,7 @@ class DenseState:
     @staticmethod
     def suits(core: Core, limit: int, colors: Array) -> bool:
         """Whether a byte has room for the neighbours of one colour, and a move is faster than with lists."""
-        size, degrees = len(core.vertices), core.graph.degrees
+        size, degrees = len(core.vertices), core.degrees
         if not size or limit > _MOST_DENSE_COLORS:
             return False
         fits = (

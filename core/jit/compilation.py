@@ -20,15 +20,15 @@ logger = logging.getLogger(__name__)
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function, *, may_reorder: bool = False) -> Function:
+def kernel(function: Function, *, may_reorder: bool = False, is_brief: bool = False) -> Function:
     """Compile an entry point: cached on disk, and run without the GIL.
 
     Kernels allocate nothing, so reference counting is off: it would cost more than a short loop.
     """
     liberties = {"reassoc", "contract", "nnan", "nsz"} if may_reorder else False
-    compiled = njit(nogil=True, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, fastmath=liberties)(
-        function
-    )
+    compiled = njit(
+        nogil=not is_brief, _nrt=False, error_model="numpy", no_cfunc_wrapper=True, fastmath=liberties
+    )(function)
     with contextlib.suppress(RuntimeError, OSError):  # With no writable folder, each process compiles anew.
         compiled._cache = _FolderCache(function)
     return cast(Function, compiled)
@@ -37,6 +37,11 @@ def kernel(function: Function, *, may_reorder: bool = False) -> Function:
 def inexact_kernel(function: Function) -> Function:
     """A kernel whose sums may be reordered, so that they fill vectors."""
     return kernel(function, may_reorder=True)
+
+
+def brief_kernel(function: Function) -> Function:
+    """A kernel that keeps the GIL, as waiting to get it back would take longer than the call."""
+    return kernel(function, is_brief=True)
 
 
 def routine(function: Function) -> Function:

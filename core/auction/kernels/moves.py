@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from maom.core.jit.compilation import kernel, routine
+from maom.core.jit.compilation import brief_kernel, kernel, routine
 from maom.core.jit.simd import lanes, less_bits, load, lowest_bit, row, splat, store, where_bit
 
 Array = NDArray[Any]
@@ -111,7 +111,7 @@ def reweigh(t: Tables, share: float) -> None:
             _set(t, bid, 1)
 
 
-@kernel
+@brief_kernel
 def build(t: Tables, share: float) -> None:
     reweigh(t, share)
 

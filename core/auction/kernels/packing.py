@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from maom.core.jit.compilation import kernel
+from maom.core.jit.compilation import brief_kernel, kernel
 
 Array = NDArray[Any]
 
 
-@kernel
+@brief_kernel
 def pack(offsets: Array, items: Array, order: Array, is_sold: Array, wins: Array) -> None:
     """Let each bid of `order` win if its items are still free. `is_sold` and `wins` begin as zeros."""
     for bid in order:

@@ -22,7 +22,7 @@ from maom.core.coloring.kernels.tabu import (
     PLATEAU_PER_TENURE,
 )
 from maom.core.jit.chance import below
-from maom.core.jit.compilation import kernel, routine
+from maom.core.jit.compilation import brief_kernel, kernel, routine
 from maom.core.jit.simd import (
     bit_count,
     lane_of,
@@ -210,7 +210,7 @@ def _keep(t: Tables) -> None:
         store(best, at, load(colors, at))
 
 
-@kernel
+@brief_kernel
 def build(t: Tables, size: int, is_partial: bool) -> None:
     """Make new tables those of `t.colors`."""
     for v in range(size):

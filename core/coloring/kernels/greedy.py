@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from maom.core.jit.compilation import kernel
+from maom.core.jit.compilation import brief_kernel
 
 Array = NDArray[Any]
 
 
-@kernel
+@brief_kernel
 def count_clashes(offsets: Array, neighbors: Array, colors: Array, clashes: Array) -> None:
     """For each vertex, how many of its neighbours share its colour."""
     for v in range(len(colors)):
@@ -21,7 +21,7 @@ def count_clashes(offsets: Array, neighbors: Array, colors: Array, clashes: Arra
         clashes[v] = total if colors[v] >= 0 else 0
 
 
-@kernel
+@brief_kernel
 def evict(offsets: Array, neighbors: Array, colors: Array, order: Array) -> None:
     """Take the colour from each vertex of `order` that still shares it with a neighbour."""
     for v in order:
@@ -31,7 +31,7 @@ def evict(offsets: Array, neighbors: Array, colors: Array, order: Array) -> None
                 break
 
 
-@kernel
+@brief_kernel
 def settle(offsets: Array, neighbors: Array, colors: Array, order: Array, tally: Array, most: int) -> None:
     """Give each vertex of `order` the colour that fewest neighbours have, unless more than `most` have it.
 
@@ -51,7 +51,7 @@ def settle(offsets: Array, neighbors: Array, colors: Array, order: Array, tally:
                 least, colors[v] = tally[c], c
 
 
-@kernel
+@brief_kernel
 def saturate(
     offsets: Array, neighbors: Array, order: Array, places: Array, urgency: Array, seen: Array, out: Array
 ) -> None:
@@ -78,7 +78,7 @@ def saturate(
                 urgency[i] += m
 
 
-@kernel
+@brief_kernel
 def peel(offsets: Array, neighbors: Array, limit: int, degrees: Array, order: Array) -> int:
     """Remove vertices with fewer than `limit` neighbours left, until none has. List them, and count them."""
     count = done = 0

@@ -6,12 +6,12 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from maom.core.jit.compilation import kernel
+from maom.core.jit.compilation import brief_kernel
 
 Array = NDArray[Any]
 
 
-@kernel
+@brief_kernel
 def shared_vertices(
     colors: Array, order: Array, others: Array, tally: Array, peaks: Array, out: Array
 ) -> None:
@@ -41,7 +41,7 @@ def shared_vertices(
         out[row] = min(forwards, backwards)
 
 
-@kernel
+@brief_kernel
 def inherit_largest(parents: Array, sizes: Array, count: int, child: Array) -> None:
     """The two parents give their largest remaining class in turn. `child` begins with no colours.
 
