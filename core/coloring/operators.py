@@ -13,7 +13,7 @@ from maom.core.coloring.drafts import NO_COLOR, Draft
 from maom.core.coloring.kernels.partitions import inherit_largest
 from maom.core.coloring.leaps import Leaps
 from maom.core.coloring.search import Descent, TabuDescent, WeightedDescent
-from maom.core.coloring.settings import LeapingOptions, ShareOptions, WeightingOptions
+from maom.core.coloring.settings import LeapingOptions, ShareOptions, TurnOptions, WeightingOptions
 from maom.core.operators import Crossover, LocalSearch, Perturbation
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
@@ -91,10 +91,13 @@ class DraftCrossover(Crossover):
 class LargestClasses(DraftCrossover):
     """Greedy partition crossover (GPX, Galinier and Hao): each parent in turn gives its largest class."""
 
+    Options = TurnOptions
+
     def combine(self, first: Draft, second: Draft, rng: Generator) -> Solution:
         sizes = np.array([first.sizes(), second.sizes()]) + rng.random((2, first.limit))
         child = np.full_like(first.colors, NO_COLOR)
-        inherit_largest(np.array([first.colors, second.colors]), sizes, first.limit, child)
+        turns = np.floor((np.arange(first.limit + 1) + rng.random()) * self.options.share)
+        inherit_largest(np.array([first.colors, second.colors]), sizes, np.diff(turns).astype(np.int64), child)
         return child
 
 

@@ -39,6 +39,11 @@ class ShareOptions(Section):
     share: float = Field(ge=0, le=1)
 
 
+class TurnOptions(Section):
+    share: float = Field(default=0.5, gt=0, le=0.5)
+    """Of the classes, which come from one of the parents."""
+
+
 class ColoringSettings(OperatorSettings):
     built_in: ClassVar[Mapping[type[Operator], Mapping[str, Reference]]] = {
         LocalSearch: in_module(_OPERATORS, "tabu", "weighting"),

@@ -42,13 +42,13 @@ def shared_vertices(
 
 
 @brief_kernel
-def inherit_largest(parents: Array, sizes: Array, count: int, child: Array) -> None:
-    """The two parents give their largest remaining class in turn. `child` begins with no colours.
+def inherit_largest(parents: Array, sizes: Array, givers: Array, child: Array) -> None:
+    """Each of `givers`, 0 or 1, gives its largest remaining class. `child` begins with no colours.
 
     `sizes[p, c]` is the size of parent p's class c, plus a fraction that breaks ties.
     """
-    for color in range(count):
-        giver, largest = color % 2, 0
+    for color in range(len(givers)):
+        giver, largest = givers[color], 0
         for c in range(sizes.shape[1]):
             if sizes[giver, c] > sizes[giver, largest]:
                 largest = c
