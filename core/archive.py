@@ -19,6 +19,8 @@ class Elite(NamedTuple):
     solution: Solution
     grade: Cost
     """What it is ranked by. For most problems it is the score."""
+    lead: float = 0
+    """What was taken off its grade for coming late."""
 
 
 class Archive:
@@ -26,12 +28,16 @@ class Archive:
 
     A newcomer must beat the worst member of a full archive. It must also beat every member within `spacing`
     of it, and takes their place: that keeps one good region from crowding out the others.
+
+    With `ageing`, a member's grade falls behind by that much for each `capacity` solutions that come after it,
+    so that the search drifts on where it would stall. One that replaces a neighbour takes over its age.
     """
 
     def __init__(self, space: SearchSpace, capacity: int) -> None:
         self._space = space
         self.capacity = capacity
         self.spacing = 0.0
+        self.ageing = self._lead = 0.0
         self.members: list[Elite] = []
         self._fingerprints: NDArray[Any] = np.empty(0)  # One row for each member.
 
@@ -50,6 +56,9 @@ class Archive:
         return list(map(self._admit, newcomers, fingerprints))
 
     def _admit(self, newcomer: Elite, fingerprint: NDArray[Any]) -> Cost:
+        if self.ageing:
+            self._lead += self.ageing / self.capacity
+            newcomer = self._aged(newcomer, fingerprint)
         rank = bisect.bisect_right(self.members, newcomer.grade, key=attrgetter("grade"))
         if rank >= self.capacity:
             return 0
@@ -60,11 +69,16 @@ class Archive:
         rival = self.members[near[0] if near else -1] if self.members else newcomer
         for index in reversed(near):
             del self.members[index]
-        self.members.insert(rank, Elite(newcomer.score, newcomer.solution.copy(), newcomer.grade))
+        self.members.insert(rank, newcomer._replace(solution=newcomer.solution.copy()))
         del self.members[self.capacity :]
         kept = self._fingerprints[~is_near] if near else self._fingerprints
         self._fingerprints = np.concatenate([kept[:rank], fingerprint[None], kept[rank : self.capacity - 1]])
         return max(0, rival.grade - newcomer.grade)
+
+    def _aged(self, newcomer: Elite, fingerprint: NDArray[Any]) -> Elite:
+        near = self._is_near(fingerprint).nonzero()[0]
+        lead = self.members[near[0]].lead if len(near) else self._lead
+        return newcomer._replace(grade=newcomer.grade - lead, lead=lead)
 
     def _is_near(self, fingerprint: NDArray[Any]) -> NDArray[np.bool_]:
         # A built-in space may have this quicker way. A plug-in may have put its own `distances` into it.

@@ -29,6 +29,10 @@ class Shape(Section):
     """Above 150 entries in a solution, the effort grows with this power of their number."""
     mates: float = Field(default=1, ge=1, le=100)
     """A parent is crossed with the nearest of this many random members."""
+    ageing: float = Field(default=0, ge=0)
+    """See `Archive`."""
+    spacing_share: float = Field(default=1, ge=0, le=1)
+    """Of the pipeline's spacing."""
     least_batch_work: float = Field(default=60, gt=0, le=60)
     """In a timed run, searches are lengthened to fill a batch only up to this work."""
 

@@ -43,7 +43,7 @@ class Epochs:
         )
         # A resumed archive goes on from the spacing that it had, in one epoch.
         self._lengths = [total] if run.resumed else epoch_lengths(shape, total, unit)
-        self._spacing = parameters.spacing
+        self._spacing = parameters.spacing * shape.spacing_share
         self._work = self._seconds = 0.1  # Until batches come back, a core is taken to be the reference.
         is_under_way = run.resumed is not None and run.resumed.spacing >= _CONVERGED * self._spacing
         if not is_under_way:
@@ -59,6 +59,7 @@ class Epochs:
         if begin:
             run.archive = Archive(run.space, self.epoch.capacity)
         run.archive.capacity = max(self.epoch.capacity, len(run.archive))
+        run.archive.ageing = self._sizing.shape.ageing
         self._unfilled = self.epoch.capacity - len(run.archive)
         self._given: Rows = as_rows(run.given, run.problem)
         self._has_inherited = False
