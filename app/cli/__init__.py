@@ -46,7 +46,7 @@ class LazyCommands(click.Group):
 )
 @click.version_option(package_name="maom", message="maom %(version)s")
 def maom() -> None:
-    """Solve quadratic assignment and graph colouring problems with a society of agents.
+    """Solve quadratic assignment, graph colouring and auctions with a society of agents.
 
     \b
     Examples:
@@ -54,6 +54,7 @@ def maom() -> None:
       maom solve --flow trips.csv --distance metres.csv  # your own tables
       maom show --flow trips.csv --distance metres.csv   # how they are understood
       maom solve graph.col --inspect                     # colour a graph, and watch the agents
+      maom solve bids.csv                                # the winners of an auction
       maom match old.txt new.txt --out pairs.csv         # pair the vertices of two graphs
       maom solve --help                                  # each command has examples
     """

@@ -89,9 +89,10 @@ run_options = _together(
 @file_option("--plot", help="Draw convergence, and any layout: .png, .svg or .pdf.")
 @run_options
 def solve(instance: str | None, inspect: bool, inspect_port: int | None, **options: Any) -> None:
-    """Assign facilities to locations, or colour a graph.
+    """Assign facilities to locations, colour a graph, or choose an auction's winners.
 
-    INSTANCE is a QAPLIB file, a QAPLIB name such as tai100a, a workbook, a DIMACS graph or a list of edges.
+    INSTANCE is a QAPLIB file, a QAPLIB name such as tai100a, a workbook, a DIMACS graph, a list of edges,
+    a CATS file or a table of bids.
     Or give --flow with --distance or --coordinates, as CSV, TSV, xlsx, JSON, Matrix Market or .npy files.
     `maom show` prints how they are understood.
 
@@ -103,6 +104,7 @@ def solve(instance: str | None, inspect: bool, inspect_port: int | None, **optio
       maom solve --flow trips.csv --coordinates rooms.csv --plot plan.png
       maom solve graph.col                     # as few colours as it can
       maom solve graph.col --colors 15 --json  # as few conflicts as it can
+      maom solve bids.csv --one-per-bidder     # with the columns bidder, price and goods
       maom solve nug30 --generations 50 --seed 1
       maom solve nug30 --config mine.toml --inspect
     """

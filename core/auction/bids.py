@@ -89,9 +89,9 @@ def numbered(bids: Sequence[Bid], goods: Goods | None, source: str) -> Bids:
     for at, bid in enumerate(bids):
         for group in dict.fromkeys(bid.groups):
             members[group].append(at)
-    groups = [group for group in members.values() if len(group) > 1]
-    for dummy, group in enumerate(groups, len(goods)):
-        for at in group:
+    groups = [rivals for rivals in members.values() if len(rivals) > 1]
+    for dummy, rivals in enumerate(groups, len(goods)):
+        for at in rivals:
             bundles[at].append(dummy)
     return Bids(
         Prices.of([bid.price for bid in bids]),

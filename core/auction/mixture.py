@@ -41,10 +41,11 @@ def best_mixture(landscape: Landscape, ours: Bids, theirs: Bids) -> Bids:
     residual = graph - maximum_flow(graph, source, sink).flow
     is_reached = np.zeros(sink + 1, bool)
     is_reached[breadth_first_order(residual > 0, source, return_predecessors=False)] = True
-    return bids[is_reached[:source] == is_ours]
+    return np.extract(is_reached[:source] == is_ours, bids)
 
 
 def region(landscape: Landscape, ours: Bids, theirs: Bids, first: int, count: int) -> Bids:
     """Up to `count` of these bids, outwards from the `first` of them through their conflicts."""
     graph = conflicts_between(landscape, ours, theirs)
-    return np.concatenate([ours, theirs])[breadth_first_order(graph, first, False, False)[:count]]
+    order = breadth_first_order(graph, first, directed=False, return_predecessors=False)
+    return np.asarray(np.concatenate([ours, theirs])[order[:count]])

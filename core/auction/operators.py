@@ -117,4 +117,4 @@ class LeastUsed(Force):
 
     def order(self, archive: Solutions, rng: Generator) -> Bids:
         ranked = self.space.landscape.ranked(rng)
-        return ranked[archive.sum(axis=0)[ranked].argsort(kind="stable")]
+        return np.asarray(ranked[archive.sum(axis=0)[ranked].argsort(kind="stable")])

@@ -97,7 +97,9 @@ class LargestClasses(DraftCrossover):
         sizes = np.array([first.sizes(), second.sizes()]) + rng.random((2, first.limit))
         child = np.full_like(first.colors, NO_COLOR)
         turns = np.floor((np.arange(first.limit + 1) + rng.random()) * self.options.share)
-        inherit_largest(np.array([first.colors, second.colors]), sizes, np.diff(turns).astype(np.int64), child)
+        inherit_largest(
+            np.array([first.colors, second.colors]), sizes, np.diff(turns).astype(np.int64), child
+        )
         return child
 
 

@@ -36,7 +36,11 @@ class ColoringSpace(OperatorSpace[ColoringInstance, ColoringSettings]):
     def shape(self, pipeline: PipelineParameters) -> Shape:
         """Ageing is set in conflicts or vertices, and without `colors` a grade counts them as shares."""
         shape = self.settings.schedule
-        return shape if self.problem.colors else shape.model_copy(update={"ageing": shape.ageing / self.problem.size})
+        return (
+            shape
+            if self.problem.colors
+            else shape.model_copy(update={"ageing": shape.ageing / self.problem.size})
+        )
 
     def random(self, count: int, rng: Generator) -> Solutions:
         return np.array([self.drafts.greedy(rng) for _ in range(count)], np.int32)

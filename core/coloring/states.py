@@ -42,7 +42,8 @@ class ListState:
 
     def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> None:
         rules = self._options.partial, self._options.tenure_factor, self._options.tenure_spread
-        tabu.search(*self._graph, self.tables, self._limit, *rules, last_iteration, last_effort, stop.cell)
+        (offsets, neighbors), limits = self._graph, (last_iteration, last_effort)
+        tabu.search(offsets, neighbors, self.tables, self._limit, *rules, *limits, stop.cell)
 
 
 class DenseState:

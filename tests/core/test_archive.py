@@ -48,3 +48,14 @@ def test_thinning_keeps_the_best_of_each_cluster():
     archive.offer(np.array([HOME, NEAR_HOME, far(3)]), [10, 11, 12])
     archive.thin(0.3)
     assert scores(archive) == [10, 12]
+
+
+def test_an_old_member_yields_to_a_worse_newcomer_unless_that_is_its_neighbour():
+    archive = Archive(SPACE, capacity=2)
+    archive.ageing, archive.spacing = 2, 0.3
+    archive.offer(np.array([HOME, far(1)]), [10, 10])
+    archive.offer(np.array([far(2)] * 5), [99] * 5)
+    archive.offer(np.array([NEAR_HOME]), [11])
+    assert scores(archive) == [10, 10]
+    archive.offer(np.array([far(3)]), [13])
+    assert scores(archive) == [13, 10]

@@ -13,7 +13,7 @@ from maom.web.society import PageJobs
 PENTAGON = b"p edge 5 5\ne 1 2\ne 2 3\ne 3 4\ne 4 5\ne 5 1\n"
 
 
-async def test_a_society_takes_graphs_from_the_command_line_and_the_page(prosody, tmp_path, capsys):
+async def test_a_society_takes_graphs_and_bids_from_the_command_line_and_the_page(prosody, tmp_path, capsys):
     async def command(*arguments):
         def run():
             with pytest.raises(SystemExit) as stopped:
@@ -37,3 +37,9 @@ async def test_a_society_takes_graphs_from_the_command_line_and_the_page(prosody
         job = await page.submit("pentagon.col", PENTAGON, {"colors": "2", "generations": "1"})
         assert (await command("collect", job))["conflicts"] == 1
         assert (await page.result(job, ".csv")).startswith(b"vertex,colour")
+
+        bids = b"bidder,price,goods\nAnn,0.1,A\nAnn,0.2,B\nBo,0.25,A;B\n"
+        (table := tmp_path / "bids.csv").write_bytes(bids)
+        assert (await command("submit", table, "--generations", 2))["cost"] == 0.3
+        job = await page.submit("bids.csv", bids, {"one_per_bidder": "true", "generations": "2"})
+        assert (await command("collect", job))["winners"][0]["bidder"] == "Bo"

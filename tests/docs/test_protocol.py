@@ -115,6 +115,7 @@ def renewed(page):
         "stanza": stanza(),
         "qap": bytes_of(qap),
         "coloring": bytes_of(coloring),
+        "auction": bytes_of(maom.Auction([(2.5, [0, 1]), (4, [1])], 2, exclusive=[[0, 1]])),
     }
     for name, text in parts.items():
         before, begin, rest = page.partition(f"<!-- generated: {name} -->\n")

@@ -1,9 +1,11 @@
 import itertools
 
+import networkx as nx
 import pytest
 
 from maom import Coloring, InputError
 from maom.core.coloring.clique import greedy_clique
+from maom.core.errors import InputWarning
 
 PATH = [(0, 1), (1, 2), (2, 3)]
 
@@ -64,3 +66,25 @@ def test_the_bound_comes_from_a_true_clique(random_graph, density):
     clique, edges = greedy_clique(problem.graph), set(map(tuple, problem.edges.tolist()))
     assert set(itertools.combinations(sorted(clique), 2)) <= edges
     assert len(clique) >= {0: 1, 0.1: 3, 0.5: 6, 1: 40}[density]
+
+
+def test_a_networkx_graph_keeps_its_nodes():
+    graph = nx.MultiDiGraph([("a", (1, 2)), ((1, 2), "a"), ((1, 2), 7)], name="three")
+    graph.add_node("alone")
+    problem = Coloring(graph)
+    assert (problem.name, problem.entry_names) == ("three", ("a", "(1, 2)", "7", "alone"))
+    assert problem.edges.tolist() == [[0, 1], [1, 2]]
+    colors = {"a": 0, (1, 2): 1, 7: 0, "alone": 0}
+    assert problem.colors_by_vertex(problem.indices(colors)) == colors
+    assert Coloring(nx.Graph([(1, "1")])).entry_names == ("1", "'1'")
+    assert (
+        Coloring(nx.Graph([(2, 0), (0, 1)]), colors=2).to_bytes()
+        == Coloring(3, [(0, 2), (0, 1)], 2).to_bytes()
+    )
+
+
+def test_what_a_networkx_graph_cannot_mean_is_told():
+    with pytest.warns(InputWarning, match="loop at vertex 'a'"):
+        assert len(Coloring(nx.Graph(["aa", "ab"])).edges) == 1
+    with pytest.raises(InputError, match="colors=K"):
+        Coloring(nx.path_graph(3), 2)

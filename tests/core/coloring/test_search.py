@@ -1,10 +1,13 @@
+import networkx as nx
 import numpy as np
 import pytest
 
 from maom import Coloring
 from maom.core.archive import Archive
 from maom.core.coloring.drafts import Draft
-from maom.core.coloring.kernels import tabu
+from maom.core.coloring.kernels import dense, tabu
+from maom.core.coloring.settings import TabuOptions
+from maom.core.coloring.states import DenseState
 from maom.core.problem import StopFlag
 
 
@@ -32,6 +35,71 @@ def test_the_tables_stay_exact(random_graph, space_of, rng, is_partial, count, t
     for vertex in range(problem.size):
         around = tables.colors[problem.graph.around(vertex)]
         assert tables.clashes[vertex, :count].tolist() == [(around == c).sum() for c in range(count)]
+
+
+@pytest.mark.parametrize("is_partial", [False, True])
+@pytest.mark.parametrize(("size", "count", "tenure"), [(60, 2, 100.0), (64, 6, 0.6), (150, 33, 0.6)])
+def test_the_byte_tables_stay_exact(random_graph, space_of, rng, is_partial, size, count, tenure):
+    problem = random_graph(size, 0.9, colors=count)
+    space, counters = space_of(problem), np.zeros(tabu.PLATEAU + 1, np.int64)
+    draft, options = (
+        Draft(space.random(1, rng)[0], count),
+        TabuOptions(partial=is_partial, tenure_factor=tenure),
+    )
+    state = DenseState(space.drafts.cores[count], count, options, counters, rng)
+    state.load((space.drafts.without_conflicts(draft, rng) if is_partial else draft).colors)
+    counters[tabu.BEST] = first = counters[tabu.COST] + 1
+    state.run(2000, 2**60, StopFlag())
+
+    tables = state.tables
+    assert (counters[tabu.ITERATIONS], counters[tabu.BEST] < first) == (2000, True)
+    for colors, cost in (
+        (tables.colors[:size], counters[tabu.COST]),
+        (tables.best[:size], counters[tabu.BEST]),
+    ):
+        ends = colors[problem.edges]
+        conflicts = ((ends[:, 0] == ends[:, 1]) & (ends[:, 0] >= 0)).sum()
+        assert (conflicts, (colors < 0).sum()) == ((0, cost) if is_partial else (cost, 0))
+    for vertex in range(size):
+        around = tables.colors[problem.graph.around(vertex)]
+        assert (tables.clashes[:count, vertex] & dense.BARRED).tolist() == [
+            (around == c).sum() for c in range(count)
+        ]
+    assert (
+        tables.least == tables.clashes.reshape(len(tables.least), -1, len(tables.relief)).min(axis=1)
+    ).all()
+
+
+@pytest.mark.parametrize("limit", [2, 3, 4, 5, 9])
+def test_vertices_outside_the_core_add_no_conflict(space_of, rng, limit):
+    graph = nx.gnm_random_graph(200, 650, seed=1)
+    problem = Coloring(graph, colors=limit)
+    core = space_of(problem).drafts.cores[limit]
+    assert core.vertices.tolist() == sorted(expected := nx.k_core(graph, limit))
+    assert core.degrees.tolist() == [expected.degree(vertex) for vertex in sorted(expected)]
+    colors = core.extended(rng.integers(limit, size=len(core.vertices)), limit)
+    assert problem.cost(colors) == sum(colors[u] == colors[v] for u, v in expected.edges)
+
+
+def test_a_leap_finds_classes_that_a_descent_passes_by(space_of, rng):
+    hidden = np.arange(700) % 40
+    problem = Coloring(
+        700, np.argwhere(np.triu((rng.random((700, 700)) < 0.5) & (hidden[:, None] != hidden), 1))
+    )
+
+    def colors(leap):
+        space = space_of(problem, methods={"tabu": {"leap": leap}})
+        return min(space.costs(space.improve("tabu", space.random(20, rng), 0.01, rng, StopFlag()).solutions))
+
+    assert colors(leap=1) == 40 < colors(leap=0) - 15
+
+
+def test_weighting_colours_a_geometric_graph_with_as_few_as_its_clique(space_of, rng):
+    problem = Coloring(nx.random_geometric_graph(250, 0.5, seed=3))
+    space = space_of(problem)
+    starts = space.random(1, rng)
+    reached = space.improve("weighting", starts, 1, rng, StopFlag()).solutions
+    assert problem.cost(reached[0]) == problem.bound < problem.cost(starts[0])
 
 
 def test_a_proper_colouring_carries_its_draft(random_graph, space_of, rng):
@@ -66,12 +134,14 @@ def test_the_archive_prefers_fewer_colours_in_the_draft_to_fewer_in_all(random_g
 
 
 @pytest.mark.parametrize("colors", [None, 7])
-@pytest.mark.parametrize("method", ["tabu", "partial-tabu"])
+@pytest.mark.parametrize("method", ["tabu", "partial-tabu", "weighting"])
 def test_a_local_search_improves_and_repeats_itself(random_graph, space_of, rng, colors, method):
     problem = random_graph(colors=colors)
     space = space_of(problem)
     starts = space.random(3, rng)
-    first, second = (space.improve(method, starts, 0.003, np.random.default_rng(2), StopFlag()) for _ in "12")
+    first, second = (
+        space_of(problem).improve(method, starts, 0.003, np.random.default_rng(2), StopFlag()) for _ in "12"
+    )
     assert (first.solutions == second.solutions).all()
     assert space.costs(first.solutions) == problem.costs(first.solutions)
     assert sum(space.costs(first.solutions)) < sum(space.costs(starts))
@@ -84,13 +154,13 @@ def test_a_stopped_search_returns_at_once(random_graph, space_of, rng):
     assert (len(improved.solutions), improved.iterations) == (1, 0)
 
 
-@pytest.mark.parametrize("variant", [0, 1])
-def test_an_offspring_inherits_from_both_parents(random_graph, space_of, rng, variant):
-    space = space_of(random_graph(120, colors=16))
+@pytest.mark.parametrize("use", ["largest-classes", "matched-classes"])
+def test_an_offspring_inherits_from_both_parents(random_graph, space_of, rng, use):
+    space = space_of(random_graph(120, colors=16), crossovers=[use])
     mothers, fathers, strangers = space.improve(
         "tabu", space.random(24, rng), 0.001, rng, StopFlag()
     ).solutions.reshape(3, 8, -1)
-    children = space.cross(variant, mothers, fathers, rng)
+    children = space.cross(0, mothers, fathers, rng)
 
     def apart(others):
         pairs = zip(space.fingerprints(children), space.fingerprints(others), strict=True)
