@@ -40,6 +40,7 @@ async def test_a_society_takes_graphs_and_bids_from_the_command_line_and_the_pag
 
         bids = b"bidder,price,goods\nAnn,0.1,A\nAnn,0.2,B\nBo,0.25,A;B\n"
         (table := tmp_path / "bids.csv").write_bytes(bids)
-        assert (await command("submit", table, "--generations", 2))["cost"] == 0.3
+        job = (await command("submit", table, "--generations", 2, "--detach"))["job"]
+        assert (await command("collect", job))["cost"] == 0.3
         job = await page.submit("bids.csv", bids, {"one_per_bidder": "true", "generations": "2"})
         assert (await command("collect", job))["winners"][0]["bidder"] == "Bo"

@@ -34,7 +34,7 @@ def test_the_page_lists_the_winners_of_an_auction(visit, tmp_path):
         page = visit(inspector.url)
         expect(page.locator("#subject")).to_contain_text("sale · 3 bids of 3 bidders for 3 goods")
         page.get_by_role("tab", name="Search").click()
-        expect(page.locator(".card .figures")).to_contain_text("Best revenue5Cannot beat6")
+        expect(page.locator(".card .figures")).to_contain_text("Best (highest) revenue5Cannot beat6")
         expect(page.get_by_role("row", name="<b>Ann 5 A; B")).to_be_visible()
         expect(page.get_by_role("row", name="Bo 4")).to_have_count(0)
         page.close()

@@ -75,7 +75,7 @@ def test_failures_are_recorded_and_can_be_retried(bench, program, saved):
     code, table, _ = bench(*command, "--external", f"wrong={program('print(0, 1, 2, 3, 4, 4)')}")
     assert code == 0
     assert "fragile failed on uniform:6:1, seed 1: exit code 1: no licence" in table
-    assert "wrong failed on uniform:6:1, seed 1: printed no line with a permutation" in table
+    assert "wrong failed on uniform:6:1, seed 1: printed no line with a feasible solution" in table
     Path("mended").touch()
     assert "fragile failed" in bench(*command)[1]
     assert "fragile failed" not in bench(*command, "--retry-failed")[1]
