@@ -175,8 +175,14 @@ class AuctionInstance(Problem):
             (", ".join(str(self._called(bid)) for bid in self._wanting(item)),)
             for item in range(len(goods), bids.item_count)[:limit]
         ]
+        *titles, price_title, goods_title = (
+            table := self._table("Bids", range(self.size)[:limit], self.size)
+        ).columns
+        rows = [
+            (*names, named, bids.prices.total([bid])) for bid, (*names, _, named) in enumerate(table.rows)
+        ]
         parts = [
-            self._table("Bids", range(self.size)[:limit], self.size),
+            table._replace(columns=(*titles, goods_title, price_title), rows=rows),
             Part("Goods", ("good", "bids"), wanted, len(goods)),
             Part("Bids of which one wins at most", ("bids",), groups, bids.item_count - len(goods)),
         ]
@@ -247,7 +253,7 @@ class AuctionInstance(Problem):
             (
                 str(self._called(bid)),
                 *([str(bidders[bid])] if bidders else []),
-                bids.prices.total([bid]),
+                bids.prices.shown(bid),
                 self._joined(bids.goods_of(bid)),
             )
             for bid in chosen

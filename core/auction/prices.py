@@ -34,6 +34,10 @@ class Prices:
         """An int if all prices are whole, and else the nearest float, which prints as the decimal does."""
         return ticks / 10**self.decimals if self.decimals else ticks
 
+    def shown(self, bid: int) -> Cost | Decimal:
+        """A number that prints with the decimals of the others, where they are few."""
+        return Decimal(self.written(self.ticks[bid])) if 0 < self.decimals <= 6 else self.total([bid])
+
     def written(self, ticks: int) -> str:
         """With every digit."""
         return f"{Decimal(ticks).scaleb(-self.decimals, _EXACT):f}"

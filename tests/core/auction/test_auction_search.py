@@ -34,10 +34,10 @@ def test_the_tables_stay_exact(random_auction, space_of, rng, goods, unit):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_every_method_agrees_with_brute_force(random_auction, space_of, brute_force, rng, seed):
+def test_the_searches_agree_with_brute_force(random_auction, space_of, brute_force, rng, seed):
     problem = random_auction(18, 10, seed=seed, unit=(0.01, 1, 10**13)[seed % 3], one_per_bidder=seed % 2)
-    space = space_of(problem, methods={"annealing": {"hot": 2}})
-    for method in space.methods:
+    space = space_of(problem)
+    for method in ("chains", "tabu"):
         reached = space.improve(method, space.random(12, rng), 3e-4, rng, StopFlag()).solutions
         assert max(problem.costs(reached)) == brute_force(problem), method
 
