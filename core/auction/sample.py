@@ -1,4 +1,4 @@
-"""Small auctions whose operators use every kernel, for both sizes of integer."""
+"""Small auctions whose operators use every kernel, with bits and lists, and both sizes of integer."""
 
 from maom.core.auction.model import Auction
 from maom.core.auction.settings import AuctionSettings
@@ -7,5 +7,6 @@ from maom.core.problem import SearchSpace
 
 def sample_spaces() -> list[SearchSpace]:
     settings = AuctionSettings.model_validate(AuctionSettings.defaults)
-    ring = [(good, (good + 1) % 5) for good in range(5)]
-    return [Auction([(price, goods) for goods in ring]).search_space(settings) for price in (1, 2**40)]
+    rings = [[(good, (good + 1) % size) for good in range(size)] for size in (5, 100)]
+    auctions = (Auction([(price, goods) for goods in ring]) for ring in rings for price in (1, 2**40))
+    return [auction.search_space(settings) for auction in auctions]

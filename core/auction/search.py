@@ -75,11 +75,15 @@ class Chains(Search):
         self._options = options
 
     def run(self, work: float, stop: StopFlag) -> None:
-        options, landscape = self._options, self._landscape
-        if len(landscape.candidates):
-            heat = options.hot * landscape.typical_value, options.cold * landscape.typical_value
-            tables = self._tables, landscape.new_tables(self._rng)
-            chains.iterate(*tables, landscape.candidates, *heat, options.draws, _effort(work), stop.cell)
+        options, landscape, tables = self._options, self._landscape, self._tables
+        if not len(landscape.candidates):
+            return
+        heat = options.hot * landscape.typical_value, options.cold * landscape.typical_value
+        rest = landscape.candidates, *heat, options.draws, _effort(work), stop.cell
+        if len(tables.bits):
+            chains.with_bits(tables, landscape.new_tables(self._rng), *rest)
+        else:
+            chains.with_lists(tables, np.empty((2, self._size + chains.LONGEST_CHAIN), np.int64), *rest)
 
 
 class TabuWalk(Search):

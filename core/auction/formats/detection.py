@@ -55,7 +55,11 @@ def _is_workbook_of_bids(path: FilePath) -> bool:
 
 
 def _is_text_of_bids(path: FilePath, may_guess: bool) -> bool:
-    text = head_text(head := read_head(path), path)
+    head = read_head(path)
+    try:
+        text = head_text(head, path)
+    except InputError:  # The reader will name a stray control character.
+        text = re.sub(rb"[^\t\n -~]", b"", head).decode()
     if is_cats(text):
         return True
     if text_format(text) == "JSON":

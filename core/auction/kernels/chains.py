@@ -1,4 +1,8 @@
-"""Iterated local search: force a bid in, let others fill the gaps, and keep or undo the whole chain."""
+"""Iterated local search: force a bid in, let others fill the gaps, and keep or undo the whole chain.
+
+With rows of bits, a move touches every vector of the gains, so they are searched and copied whole. With lists,
+a chain costs only as much as its neighbourhood, however large the auction.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,14 @@ from typing import Any
 
 from maom.core.auction.kernels.moves import (
     EFFORT,
+    ITERATIONS,
+    MOVE_EFFORT,
     REVENUE,
     Array,
     Tables,
     flip,
     keep_if_best,
+    set_bid,
     tell_rivals,
 )
 from maom.core.jit.chance import below
@@ -26,7 +33,7 @@ from maom.core.jit.simd import (
     store,
 )
 
-_LONGEST_CHAIN, _CHAIN_EFFORT = 256, 50
+LONGEST_CHAIN, _CHAIN_EFFORT = 256, 50
 
 
 @routine
@@ -66,7 +73,7 @@ def _promising(t: Tables, candidates: Array, draws: int) -> Any:
 
 @routine
 def _fill(t: Tables) -> None:
-    for _ in range(_LONGEST_CHAIN):
+    for _ in range(LONGEST_CHAIN):
         bid = _best_gain(t)
         if bid < 0:
             break
@@ -81,30 +88,106 @@ def _copy_state(source: Tables, target: Tables) -> None:
     target.counters[REVENUE] = source.counters[REVENUE]
 
 
+@routine
+def _is_kept(t: Tables, gain: int, hot: float, cold: float, done: float) -> Any:
+    return gain >= hot * (cold / hot) ** done * math.log((1 + below(t, 2**30)) / 2**30)
+
+
+@routine
+def _lock(t: Tables, bid: int, sign: int) -> None:
+    """While a winner is locked, no move that would make it lose has a gain."""
+    amount = sign * (t.values[len(t.values) - 1] // 2)
+    tell_rivals(t, bid, amount)
+    t.gains[bid] = amount if sign > 0 else -t.weights[bid]
+
+
 @kernel
-def iterate(
+def with_bits(
     t: Tables, kept: Tables, candidates: Array, hot: float, cold: float, draws: int, effort: int, stop: Array
 ) -> None:
     """Weights choose the moves of a chain, and its revenue decides, as in annealing, whether it is `kept`."""
     counters, begin = t.counters, t.counters[EFFORT]
-    lock = -t.values[len(t.values) - 1] // 2
     _copy_state(t, kept)
     while counters[EFFORT] < begin + effort and not stop[0]:
         bid = _promising(t, candidates, 1 + below(t, draws))
         if t.wins[bid]:
             continue
         flip(t, bid, 0)
-        tell_rivals(t, bid, -lock)
-        t.gains[bid] = -lock
+        _lock(t, bid, 1)
         _fill(t)
-        temperature = hot * (cold / hot) ** ((counters[EFFORT] - begin) / effort)
-        if counters[REVENUE] - kept.counters[REVENUE] >= temperature * math.log(
-            (1 + below(t, 2**30)) / 2**30
+        if _is_kept(
+            t, counters[REVENUE] - kept.counters[REVENUE], hot, cold, (counters[EFFORT] - begin) / effort
         ):
-            tell_rivals(t, bid, lock)
-            t.gains[bid] = -t.weights[bid]
+            _lock(t, bid, -1)
             keep_if_best(t)
             _copy_state(t, kept)
         else:
             _copy_state(kept, t)
         counters[EFFORT] += _CHAIN_EFFORT + (len(t.gains) + len(t.owners)) // 16
+
+
+@routine
+def _push(t: Tables, bid: int, trail: Array, length: int) -> int:
+    """Make a bid win, and add each bid that flips to the trail. Return its new length."""
+    for item in t.items[t.offsets[bid] : t.offsets[bid + 1]]:
+        rival = t.owners[item]
+        if rival >= 0:
+            set_bid(t, rival, 0)
+            trail[length] = rival
+            length += 1
+    set_bid(t, bid, 1)
+    trail[length] = bid
+    t.counters[ITERATIONS] += 1
+    return length + 1
+
+
+@routine
+def _fill_near(t: Tables, trail: Array, length: int, pool: Array) -> int:
+    """As `_fill`, among the rivals of the bids that the trail has evicted."""
+    gains, rivals, seen, size = row(t.gains, 0), row(t.rivals, 0), 0, 0
+    while length < LONGEST_CHAIN:
+        for loser in trail[seen : length - 1]:
+            for at in range(t.starts[loser], t.starts[loser + 1]):
+                if gains[rivals[at]] > 0 and size < len(pool):
+                    pool[size] = rivals[at]
+                    size += 1
+            t.counters[EFFORT] += t.starts[loser + 1] - t.starts[loser]
+        seen, bid, most = length, -1, 0
+        for other in pool[:size]:
+            if gains[other] > most and not t.wins[other]:
+                bid, most = other, gains[other]
+        t.counters[EFFORT] += MOVE_EFFORT + size
+        if bid < 0:
+            break
+        length = _push(t, bid, trail, length)
+    return length
+
+
+@kernel
+def with_lists(
+    t: Tables,
+    scratch: Array,
+    candidates: Array,
+    hot: float,
+    cold: float,
+    draws: int,
+    effort: int,
+    stop: Array,
+) -> None:
+    """As `with_bits`. `scratch` has two rows, each with room for every bid and `LONGEST_CHAIN` more."""
+    counters, begin, trail, noted = t.counters, t.counters[EFFORT], scratch[0], t.counters[EFFORT]
+    while counters[EFFORT] < begin + effort and not stop[0]:
+        bid, revenue = _promising(t, candidates, 1 + below(t, draws)), counters[REVENUE]
+        if t.wins[bid]:
+            continue
+        length = _push(t, bid, trail, 0)
+        _lock(t, bid, 1)
+        length = _fill_near(t, trail, length, scratch[1])
+        _lock(t, bid, -1)
+        if not _is_kept(t, counters[REVENUE] - revenue, hot, cold, (counters[EFFORT] - begin) / effort):
+            for at in range(length - 1, -1, -1):
+                set_bid(t, trail[at], 1 - t.wins[trail[at]])
+        elif counters[EFFORT] - noted > len(t.wins) // 8 and keep_if_best(t):  # A copy takes time too.
+            noted = counters[EFFORT]
+        counters[EFFORT] += _CHAIN_EFFORT
+    keep_if_best(t)

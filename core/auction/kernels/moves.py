@@ -58,7 +58,7 @@ def tell_rivals(t: Tables, bid: int, change: Any) -> None:
 
 
 @routine
-def _set(t: Tables, bid: int, wins: int) -> None:
+def set_bid(t: Tables, bid: int, wins: int) -> None:
     """For a bid none of whose rivals wins."""
     sign, owners, items = 2 * wins - 1, row(t.owners, 0), row(t.items, 0)
     tell_rivals(t, bid, -sign * t.weights[bid])
@@ -77,9 +77,9 @@ def flip(t: Tables, bid: int, until: int) -> None:
     for at in range(t.offsets[bid], t.offsets[bid + wins]):
         rival = owners[items[at]]
         if rival >= 0:
-            _set(t, rival, 0)
+            set_bid(t, rival, 0)
             t.tabu[rival] = until
-    _set(t, bid, wins)
+    set_bid(t, bid, wins)
     if not wins:
         t.tabu[bid] = until
     t.counters[ITERATIONS] += 1
@@ -108,7 +108,7 @@ def reweigh(t: Tables, share: float) -> None:
     t.counters[EFFORT] += 2 * len(t.gains) + len(t.owners) // 8
     for bid in range(len(t.gains)):
         if t.wins[bid]:
-            _set(t, bid, 1)
+            set_bid(t, bid, 1)
 
 
 @brief_kernel

@@ -4,6 +4,8 @@ import pytest
 from maom import Auction
 from maom.core.auction.kernels import moves
 from maom.core.auction.mixture import best_mixture
+from maom.core.auction.search import Chains
+from maom.core.auction.settings import ChainOptions
 from maom.core.problem import StopFlag
 
 
@@ -132,3 +134,15 @@ def test_every_operator_takes_a_trivial_auction(space_of, rng, bids, best):
         assert walk.iterations == 20
         reached.append(walk.best[None])
     assert {min(problem.costs(solutions)) for solutions in reached} == {best} == {problem.bound}
+
+
+@pytest.mark.parametrize("goods", [60, 600])
+def test_chains_leave_the_tables_as_they_would_be_built(random_auction, space_of, rng, goods):
+    space = space_of(random_auction(600, goods))
+    search = Chains(space.landscape, ChainOptions(hot=0.5, shadow=0.5), space.random(1, rng)[0], rng)
+    search.run(0.002, StopFlag())
+    tables = search._tables
+    kept = tables.gains.tolist(), tables.owners.tolist(), tables.counters[moves.REVENUE]
+    moves.build(tables, 0.5)
+    assert kept == (tables.gains.tolist(), tables.owners.tolist(), tables.counters[moves.REVENUE])
+    assert (len(tables.bits) > 0, search.iterations > 1000) == (goods == 60, True)
