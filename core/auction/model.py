@@ -1,11 +1,11 @@
 """Winner determination, as its user states it."""
 
-from maom.core.auction.instance import AuctionInstance
+from maom.core.auction.presentation import PresentedAuction
 from maom.core.auction.settings import AuctionSettings
 from maom.core.problem import SearchSpace
 
 
-class Auction(AuctionInstance):
+class Auction(PresentedAuction):
     """Choose the bids that pay most, so that no good is sold twice.
 
     Each of `bids` is `(price, goods)`, `(bidder, price, goods)`, or a mapping with these keys and perhaps a

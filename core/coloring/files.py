@@ -22,7 +22,7 @@ from maom.core.qap.formats.sources.workbook import is_workbook
 from maom.core.qap.formats.spelling import report_lookalikes
 from maom.core.qap.labels import Label, listed
 
-_SUFFIXES = (".col", ".edges", ".edgelist")
+_SUFFIXES = (".col", ".col.b", ".edges", ".edgelist")
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ def _read_list(
         raise InputError(
             f"{path}: has {len(listing.names):,} vertices; a graph may have 1 to {MOST_VERTICES:,}"
         )
-    if plain_name(path).suffix.lower() not in _SUFFIXES:
+    if not has_graph_suffix(path):
         options.notify(
             f"{path}: was read as a graph to colour; if it is the flow of a QAP, give it as --flow"
         )
@@ -82,10 +82,14 @@ def _read_list(
     return names, np.column_stack([listing.tails, listing.heads])
 
 
+def has_graph_suffix(path: FilePath) -> bool:
+    return plain_name(path).name.lower().endswith(_SUFFIXES)
+
+
 def holds_graph(path: FilePath, is_expected: bool) -> bool:
     """Whether a file is a graph rather than a QAP. If one `is_expected`, its edges may have further columns."""
     name = plain_name(path)
-    if name.suffix.lower() in _SUFFIXES or name.name.lower().endswith(".col.b"):
+    if has_graph_suffix(path):
         return True
     if is_workbook(path):
         return False

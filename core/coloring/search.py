@@ -60,7 +60,10 @@ class Descent(ABC):
     def run(self, last_iteration: float, last_work: float, stop: StopFlag) -> None:
         limits = int(min(last_iteration, _MOST_ITERATIONS)), int(min(last_work / WORK_PER_EFFORT, 2**62))
         while self._limit > 1:
-            self._state.run(*limits, stop)
+            if not self._state.run(*limits, stop) and self._counters[BEST] > 0:
+                draft, self._limit = self._draft(self._state.tables.colors), 0
+                self._enter(draft)
+                continue
             if self._counters[BEST] > 0 or self._problem.colors is not None:
                 return
             self.proper = self._drafts.close(self.best_draft, self._rng)

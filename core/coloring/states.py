@@ -28,7 +28,8 @@ class State(Protocol):
     def load(self, colors: Array) -> None:
         """Go on from these colours, and put their cost in the counters."""
 
-    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> None: ...
+    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> bool:
+        """False if the colouring has outgrown these tables."""
 
 
 class ListState:
@@ -40,10 +41,11 @@ class ListState:
         self.tables.colors[:] = colors
         tabu.build(*self._graph, self.tables, self._limit, self._options.partial)
 
-    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> None:
+    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> bool:
         rules = self._options.partial, self._options.tenure_factor, self._options.tenure_spread
         (offsets, neighbors), limits = self._graph, (last_iteration, last_effort)
         tabu.search(offsets, neighbors, self.tables, self._limit, *rules, *limits, stop.cell)
+        return True
 
 
 class DenseState:
@@ -58,11 +60,13 @@ class DenseState:
         clashes, least, members = (
             aligned_zeros((rows, width), np.int8) for rows in (groups * span, groups, limit)
         )
+        self._room = dense.BARRED if core.degrees.max() >= dense.BARRED else self._size + 1
+        room = np.empty(limit, np.int32)
         relief, changes = aligned_zeros((2, width), np.int8)
         lists = np.empty(dense.RING, np.int32), np.empty((limit, width), np.int32)
         seed = rng.integers(2**63, size=1, dtype=np.uint64)
         self.tables = dense.Tables(
-            core.joined, colors, best, clashes, least, members, relief, changes, *lists, counters, seed
+            core.joined, colors, best, clashes, least, members, room, relief, changes, *lists, counters, seed
         )
 
     @staticmethod
@@ -81,11 +85,13 @@ class DenseState:
         tables = self.tables
         tables.colors[: self._size], tables.members[:], tables.expiring[:] = colors, 0, -1
         tables.clashes[: self._limit], tables.clashes[self._limit :] = dense.FREE, dense.BARRED
+        tables.room[:] = self._room
         dense.build(tables, self._size, self._options.partial)
 
-    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> None:
+    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> bool:
         rules = self._options.partial, self._options.tenure_factor, self._options.tenure_spread
         dense.search(self.tables, *rules, self._effort, last_iteration, last_effort, stop.cell)
+        return bool(self.tables.room.all())
 
 
 class WeightedState:
@@ -111,8 +117,9 @@ class WeightedState:
         tables.counters[EFFORT] += len(self._graph.neighbors)
         tables.queue[(tables.counters[ITERATIONS] + np.arange(len(waiting))) % max(1, len(colors))] = waiting
 
-    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> None:
+    def run(self, last_iteration: int, last_effort: int, stop: StopFlag) -> bool:
         weighting.search(*self._graph, self.tables, self._power, last_iteration, last_effort, stop.cell)
+        return True
 
 
 def _span(limit: int) -> int:

@@ -5,32 +5,15 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from maom.core.auction.formats.cells import is_amount, is_no, is_total_row, is_yes
+from maom.core.auction.formats.titles import header_index, meaning_of
 from maom.core.errors import InputError
 from maom.core.io.text import Options, quote
 from maom.core.qap.formats import layout
-from maom.core.qap.formats.numerals import is_number
-from maom.core.qap.formats.sheet import TITLE_ROWS, Row, Sheet, title_words
+from maom.core.qap.formats.sheet import Row, Sheet, title_words
 from maom.core.qap.formats.titles import chosen_columns, columns_remedy, shown_title
 from maom.core.qap.labels import listed
 
-_WORDS = {
-    "group": "xor exclusive exclusivity exclusion alternative alternatives",
-    "quantity": "quantity qty units menge anzahl quantité cantidad",
-    "price": "price prices preis prix precio prezzo preço prijs pris cena цена 价格 amount betrag montant importe",
-    "bidder": "bidder bidders bieter enchérisseur postor licitante offerente bieder buyer käufer acheteur "
-    "comprador supplier vendor carrier lieferant anbieter fournisseur proveedor company firm firma "
-    "customer client participant agent operator team tenderer",
-    "goods": "goods good items item lots lot bundle bundles package packages güter waren los lose paket biens "
-    "bienes lotes lote lotti kavels products product artikel articles lanes lane licences licenses licence "
-    "license assets asset slots slot parcels plots blocks routes combination resources",
-    "offer": "bid bids offer offers gebot angebot offre oferta offerta bod",
-    "value": "value valuation revenue payment pay cost rate quote total wert valeur valor",
-    "name": "name who",
-    "id": "id no nr number ref reference index",
-}
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
-_NOT_A_BID_PRICE = {"reserve", "minimum", "min", "unit", "per", "each", "list", "estimate", "estimated"}
-_COUNTING = re.compile(r"\b(number|no|nr|num|n|count) of\b|\b(count|size)$|^(n|num) ")
 _SELLERS = {
     "supplier",
     "vendor",
@@ -42,25 +25,6 @@ _SELLERS = {
     "cost",
     "quote",
 }
-_YES = {
-    "1",
-    "x",
-    "y",
-    "yes",
-    "true",
-    "ja",
-    "oui",
-    "si",
-    "sí",
-    "✓",
-    "✔",
-    "●",
-    "•",
-    "*",
-    "\N{MULTIPLICATION SIGN}",
-}
-_NO = {"", "0", "n", "no", "false", "nein", "non", "-", "\N{EN DASH}", "nan"}
-_CURRENCY = re.compile(r"^([A-Z]{0,3}[$€£¥₹₩₽]|[A-Z]{3}|kr\.?|Fr\.) ?| ?([$€£¥₹₩₽]|[A-Z]{3}|kr\.?|zł|Kč)$")
 
 
 @dataclass
@@ -80,63 +44,6 @@ class Columns:
     def used(self) -> list[int]:
         named = (self.name, self.bidder, self.price, *self.goods, self.group, self.quantity)
         return [column for column in named if column is not None]
-
-
-def is_yes(cell: str) -> bool:
-    return cell.casefold() in _YES
-
-
-def is_no(cell: str) -> bool:
-    return cell.casefold() in _NO
-
-
-def split_currency(cell: str) -> tuple[str, str]:
-    """The amount, and the currency if the cell has one."""
-    found = _CURRENCY.search(cell)
-    amount = _CURRENCY.sub("", cell, count=1)
-    return (amount, found[1] or found[2]) if found and is_number(amount) else (cell, "")
-
-
-def meaning_of(title: str) -> str | None:
-    """ "Bid price (EUR)" is a price, "Bid no." an id, "Bidder ID" a bidder and "Lot 2" holds goods."""
-    words = title_words(title) if len(title) < 60 else []
-    meanings = {_MEANINGS.get(word) for word in words}
-    if {"one", "bidder"} <= set(words) or {"one", "win"} <= set(words):
-        return "group"
-    if _COUNTING.search(" ".join(words)) or (
-        meanings & {"price", "value", "offer"} and _NOT_A_BID_PRICE & set(words)
-    ):
-        return None
-    if title.strip() == "#" or ("offer" in meanings and (meanings & {"id", "name"} or "#" in title)):
-        return "id"
-    order = ("group", "quantity", "price", "value", "bidder", "goods", "offer", "id", "name")
-    found = next((meaning for meaning in order if meaning in meanings), None)
-    if found == "value" and "offer" in meanings:
-        return "price"
-    is_bare = all(word in _MEANINGS for word in words)
-    return (
-        found
-        if is_bare or found not in ("offer", "id", "name") or re.search(r"[(\[_$€£]|[A-Z]{3}$", title)
-        else None
-    )
-
-
-def is_header(cells: list[str]) -> bool:
-    """Whether the titles are plainly those of bids."""
-    meanings = {meaning_of(cell) for cell in cells[:200] if not is_number(cell)}
-    if meanings & {"price", "offer"}:
-        return bool(meanings & {"goods", "bidder"})
-    return (
-        "value" in meanings
-        and "goods" in meanings
-        and (bool(meanings & {"bidder", "id", "name"}) or len(cells) == 2)
-    )
-
-
-def header_index(sheet: Sheet) -> int | None:
-    rows = sheet.filled_rows()[: 0 if sheet.choices.header == "none" else TITLE_ROWS]
-    found = [at for at, row in enumerate(rows) if is_header(row.cells)]
-    return max(found, key=lambda at: len(set(map(meaning_of, rows[at].cells)) - {None}), default=None)
 
 
 def find_columns(sheet: Sheet, options: Options) -> Columns:
@@ -246,7 +153,7 @@ def _as_chosen(sheet: Sheet, known: int | None) -> Columns:
     if (
         index is None
         and sheet.choices.header != "none"
-        and (sheet.choices.header or not _is_amount(rows[0].at(price)))
+        and (sheet.choices.header or not is_amount(rows[0].at(price)))
     ):
         index = 0
     header, below = (None, rows) if index is None else (rows[index], rows[index + 1 :])
@@ -266,11 +173,11 @@ def by_content(sheet: Sheet) -> Columns | None:
     has_header = (
         sheet.choices.header == "row"
         or rows[0].line < 0
-        or (sheet.choices.header is None and not any(map(_is_amount, rows[0].cells)))
+        or (sheet.choices.header is None and not any(map(is_amount, rows[0].cells)))
     )
     header, below = (rows[0], rows[1:]) if has_header else (None, rows)
     width = min((row.extent for row in below), default=0)
-    amounts = [at for at in range(min(width, 3)) if all(_is_amount(row.at(at)) for row in below)]
+    amounts = [at for at in range(min(width, 3)) if all(is_amount(row.at(at)) for row in below)]
     is_even = all(row.extent == width for row in below)
     if amounts == [width - 1] and is_even and width > 1:
         return Columns(header, below, width - 1, [width - 2], bidder=0 if width == 3 else None)
@@ -302,13 +209,9 @@ def _check_no_amounts(sheet: Sheet, found: Columns, columns: list[int]) -> None:
                 )
 
 
-def _is_amount(cell: str) -> bool:
-    return is_number(split_currency(cell)[0])
-
-
 def _holds_amounts(rows: list[Row], column: int) -> bool:
     cells = [cell for row in rows[:200] if (cell := row.at(column))]
-    return 2 * sum(map(_is_amount, cells)) > len(cells)
+    return 2 * sum(map(is_amount, cells)) > len(cells)
 
 
 def _holds_marks(rows: list[Row], column: int) -> bool:
@@ -319,10 +222,3 @@ def _holds_marks(rows: list[Row], column: int) -> bool:
 
 def _are_numbers_of_bids(rows: list[Row], column: int) -> bool:
     return layout.counts_up(list(dict.fromkeys(filter(None, (row.at(column) for row in rows)))), None)
-
-
-def is_total_row(row: Row) -> bool:
-    return (
-        bool(row.filled)
-        and re.fullmatch(r"(grand |sub-?)?(totals?|sum|summe|gesamt):?", row.filled[0].casefold()) is not None
-    )

@@ -7,8 +7,10 @@ import re
 from collections.abc import Mapping
 
 from maom.core.auction.formats.cats import is_cats
-from maom.core.auction.formats.columns import by_content, header_index, meaning_of
+from maom.core.auction.formats.columns import by_content
 from maom.core.auction.formats.sheets import ROLE, text_sheet
+from maom.core.auction.formats.titles import header_index, meaning_of
+from maom.core.coloring.files import has_graph_suffix
 from maom.core.errors import InputError
 from maom.core.io.contents import HEAD_BYTES, FilePath, read_bytes, read_head
 from maom.core.io.foreign import text_format
@@ -27,12 +29,10 @@ def holds_bids(path: FilePath, given: Given) -> bool:
     # A pipe can be read only once. Path.is_file raises on a very long name.
     if not os.path.isfile(path):  # noqa: PTH113
         return False
+    # A list of edges may have the titles of bids.
+    is_graph = has_graph_suffix(path) or "colors" in given or "graph=" in str(given.get("header"))
     try:
-        return (
-            _is_workbook_of_bids(path)
-            if is_workbook(path)
-            else _is_text_of_bids(path, may_guess=not given.get("colors"))
-        )
+        return _is_workbook_of_bids(path) if is_workbook(path) else _is_text_of_bids(path, is_graph)
     except InputError:
         return False
 
@@ -54,14 +54,14 @@ def _is_workbook_of_bids(path: FilePath) -> bool:
     )
 
 
-def _is_text_of_bids(path: FilePath, may_guess: bool) -> bool:
+def _is_text_of_bids(path: FilePath, only_cats: bool) -> bool:
     head = read_head(path)
     try:
         text = head_text(head, path)
     except InputError:  # The reader will name a stray control character.
         text = re.sub(rb"[^\t\n -~]", b"", head).decode()
-    if is_cats(text):
-        return True
+    if only_cats or is_cats(text):
+        return is_cats(text)
     if text_format(text) == "JSON":
         meanings = set(map(meaning_of, set(re.findall(r'"([^"]{1,40})"\s*:', text[:_HEAD_CHARACTERS]))))
         return "goods" in meanings and bool(meanings & {"price", "offer", "value"})
@@ -69,14 +69,14 @@ def _is_text_of_bids(path: FilePath, may_guess: bool) -> bool:
     lines = text[:_HEAD_CHARACTERS].rpartition("\n")[0] if is_cut else text
     # A quotation mark that is left open is for the reader to report.
     sheet = text_sheet(lines.replace('"', "") if lines.count('"') % 2 else lines, str(path), Choices(ROLE))
-    return _is_table_of_bids(sheet, may_guess)
+    return _is_table_of_bids(sheet)
 
 
-def _is_table_of_bids(sheet: Sheet, may_guess: bool = True) -> bool:
+def _is_table_of_bids(sheet: Sheet) -> bool:
     """By its titles, or by a column of prices beside one of lists."""
     if header_index(sheet) is not None:
         return True
-    columns = by_content(sheet) if may_guess and sheet.separator != " " else None
+    columns = by_content(sheet) if sheet.separator != " " else None
     return columns is not None and any(
         re.search(r"\w ?[;|+,] ?\w", row.at(columns.goods[0])) for row in columns.below
     )

@@ -20,6 +20,8 @@ _FOR_TABLES = ("columns", "sheet", "range", "header", "decimal", "goods_separato
 
 def read_bids(path: FilePath, given: Given, options: Options) -> tuple[list[Bid], Goods | None]:
     """The bids, and the goods if the file lists them."""
+    if unknown := given.keys() - {*_FOR_TABLES, "encoding", "one_per_bidder"}:
+        raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
     data, choices, source = read_bytes(path), choices_in(given), str(path)
     if given.get("goods_separator") == "":
         raise InputError("goods_separator: is empty; for one good to a cell, give none")

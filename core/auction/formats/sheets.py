@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from maom.core.auction.formats.bundles import Listed
-from maom.core.auction.formats.columns import is_header, meaning_of
+from maom.core.auction.formats.titles import is_header, meaning_of
 from maom.core.errors import InputError
 from maom.core.io.foreign import text_format
 from maom.core.io.reader import Given

@@ -9,14 +9,8 @@ from decimal import Decimal
 
 from maom.core.auction.bids import Bid, Goods
 from maom.core.auction.formats.bundles import split_bundles
-from maom.core.auction.formats.columns import (
-    Columns,
-    find_columns,
-    is_no,
-    is_total_row,
-    is_yes,
-    split_currency,
-)
+from maom.core.auction.formats.cells import is_no, is_total_row, is_yes, split_currency
+from maom.core.auction.formats.columns import Columns, find_columns
 from maom.core.auction.prices import checked_price
 from maom.core.errors import InputError
 from maom.core.io.reading import TableRead

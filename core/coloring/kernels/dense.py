@@ -60,6 +60,8 @@ class Tables(NamedTuple):
     """[group, v]: the least of `clashes` in each group of colours."""
     members: Array
     """[c, v]: 1 if v has colour c."""
+    room: Array
+    """How many more vertices each colour may take before a byte could overflow."""
     relief: Array
     """What moving each vertex takes off the cost."""
     changes: Array
@@ -161,6 +163,7 @@ def _draw(t: Tables, first: Any, v: int, rows: int, wanted: int) -> Any:
 def _join(t: Tables, v: int, color: int) -> None:
     t.colors[v], t.members[color, v] = color, 1
     t.clashes[color, v] -= FREE
+    t.room[color] -= 1
     _tell_neighbors(t, v, color, 1)
 
 
@@ -178,6 +181,7 @@ def _recolor(t: Tables, v: int, color: int, until: int) -> None:
         own = load(relief, at)
         store(relief, at, where_bit(joined, at, own + load(entered, at) - load(left, at), own))
     relief[v], left[v] = clashes, 0
+    t.room[old] += 1
     _tell_neighbors(t, v, old, -1)
     _join(t, v, color)
     _forbid(t, v, old, until)
@@ -195,6 +199,7 @@ def _insert(t: Tables, v: int, color: int, until: int) -> None:
             found &= found - 1
             t.colors[u], members[u], t.relief[u] = -1, 0, 1
             t.counters[COST] += 1
+            t.room[color] += 1
             _tell_neighbors(t, u, color, -1)
             _forbid(t, u, color, until)
     t.relief[v] = 0
@@ -237,7 +242,10 @@ def search(
     last_effort: int,
     stop: Array,
 ) -> None:
-    """As `tabu.search`, except that a move that is tabu is never made. Each move counts as `effort`."""
+    """As `tabu.search`, except that a move that is tabu is never made. Each move counts as `effort`.
+
+    It also returns when a colour has no `room` left.
+    """
     counters = t.counters
     while counters[BEST] > 0 and counters[ITERATIONS] < last_iteration and counters[EFFORT] < last_effort:
         if stop[0]:
@@ -260,3 +268,5 @@ def search(
         if counters[COST] <= counters[BEST]:
             counters[BEST] = counters[COST]
             _keep(t)
+        if not t.room[color]:
+            break

@@ -62,7 +62,9 @@ def test_show_lists_bids_goods_and_groups(command, market):
 
 
 def test_options_of_other_problems_are_refused(command, market, tmp_path):
-    command("solve", market, "--colors", 3).assert_refused("--colors", "read as an auction")
+    command("solve", market, "--maximize").assert_refused("--maximize", "read as an auction")
+    (tmp_path / "sales.csv").write_text("customer,item,amount\nAnn,pen,1\nBo,pen,2\nBo,ink,3\n")
+    assert "vertices" in command("show", "sales.csv", "--colors", 2).out
     (tmp_path / "sale.txt").write_text("goods 1\nbids 1\n0 5 0 #\n")
     command("solve", "sale.txt", "--one-per-bidder").assert_refused("names no bidder")
     command("solve", "sale.txt", "--decimal", ",").assert_refused("--decimal applies only to a table")

@@ -6,8 +6,9 @@ from maom import Coloring
 from maom.core.archive import Archive
 from maom.core.coloring.drafts import Draft
 from maom.core.coloring.kernels import dense, tabu
+from maom.core.coloring.search import TabuDescent
 from maom.core.coloring.settings import TabuOptions
-from maom.core.coloring.states import DenseState
+from maom.core.coloring.states import DenseState, ListState
 from maom.core.problem import StopFlag
 
 
@@ -68,6 +69,17 @@ def test_the_byte_tables_stay_exact(random_graph, space_of, rng, is_partial, siz
     assert (
         tables.least == tables.clashes.reshape(len(tables.least), -1, len(tables.relief)).min(axis=1)
     ).all()
+
+
+def test_classes_that_outgrow_a_byte_go_on_with_lists(space_of, rng):
+    sides = np.arange(800) < 400
+    joined = np.triu((sides[:, None] != sides) | (np.arange(800)[:, None] + np.arange(800) < 24), 1)
+    drafts = space_of(Coloring(800, np.argwhere(joined), colors=10)).drafts
+    search = TabuDescent(drafts, TabuOptions(), Draft(np.arange(800, dtype=np.int32) % 10, 10), rng)
+    assert isinstance(search._state, DenseState)
+    search.run(5000, np.inf, StopFlag())
+    assert (type(search._state), search.iterations) == (ListState, 5000)
+    assert drafts.cost(search.reached) == search._counters[tabu.BEST]
 
 
 @pytest.mark.parametrize("limit", [2, 3, 4, 5, 9])
