@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from maom.bench import tables
 from maom.bench.markdown import as_markdown, escape
 from maom.bench.report import write_file, write_table
-from maom.bench.results import Results
+from maom.bench.results import Results, mean
 from maom.bench.runs import RunStore
 from maom.bench.sets import PAPER_GROUPS
 from maom.bench.table import Bold, Table, percent
@@ -89,14 +89,21 @@ def _table(results: Results, number: int, layout: Layout) -> Table:
     return Table(f"table-{number}", headings, rows)
 
 
+def _deviations(results: Results, variant: str, instances: list[str]) -> dict[tuple[str, int], float]:
+    runs = ((run, results.deviation(run)) for run in results.of(variant, instances))
+    return {(run.instance, run.seed): deviation for run, deviation in runs if deviation is not None}
+
+
 def _losses(results: Results) -> Table:
+    """Over the instances and seeds that both variants have run."""
     rows = []
     for group, members in PAPER_GROUPS.items():
-        row, whole = [group], tables.score(results, WHOLE, members)
+        row, wholes = [group], _deviations(results, WHOLE, members)
         for variant in ABLATIONS:
-            own = tables.score(results, variant, members)
+            own = _deviations(results, variant, members)
+            loss = mean(own[run] - wholes[run] for run in own if run in wholes)
             theirs = float(_printed(group, variant)[0]) - float(_printed(group, WHOLE)[0])
-            row += [percent(own.deviation - whole.deviation) if own and whole else "-", percent(theirs)]
+            row += ["-" if loss is None else percent(loss), percent(theirs)]
         rows.append(row)
     headings = (f"{whose}, no {role}" for role in ABLATIONS.values() for whose in ("Ours", "MAOM-QAP"))
     return Table("ablations", ["Group", *headings], rows)
