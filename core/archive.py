@@ -56,13 +56,17 @@ class Archive:
         return list(map(self._admit, newcomers, fingerprints))
 
     def _admit(self, newcomer: Elite, fingerprint: NDArray[Any]) -> Cost:
+        is_near = None  # Without ageing, most newcomers are refused before any distance is needed.
         if self.ageing:
             self._lead += self.ageing / self.capacity
-            newcomer = self._aged(newcomer, fingerprint)
+            is_near = self._is_near(fingerprint)
+            lead = self.members[is_near.argmax()].lead if is_near.any() else self._lead
+            newcomer = newcomer._replace(grade=newcomer.grade - lead, lead=lead)
         rank = bisect.bisect_right(self.members, newcomer.grade, key=attrgetter("grade"))
         if rank >= self.capacity:
             return 0
-        is_near = self._is_near(fingerprint)
+        if is_near is None:
+            is_near = self._is_near(fingerprint)
         near = is_near.nonzero()[0].tolist()
         if near and near[0] < rank:
             return 0
@@ -74,11 +78,6 @@ class Archive:
         kept = self._fingerprints[~is_near] if near else self._fingerprints
         self._fingerprints = np.concatenate([kept[:rank], fingerprint[None], kept[rank : self.capacity - 1]])
         return max(0, rival.grade - newcomer.grade)
-
-    def _aged(self, newcomer: Elite, fingerprint: NDArray[Any]) -> Elite:
-        near = self._is_near(fingerprint).nonzero()[0]
-        lead = self.members[near[0]].lead if len(near) else self._lead
-        return newcomer._replace(grade=newcomer.grade - lead, lead=lead)
 
     def _is_near(self, fingerprint: NDArray[Any]) -> NDArray[np.bool_]:
         # A built-in space may have this quicker way. A plug-in may have put its own `distances` into it.

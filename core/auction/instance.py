@@ -16,7 +16,6 @@ from maom.core.auction import wire
 from maom.core.auction.bids import Bid, Bids, Name, numbered, stated_bid, stated_goods
 from maom.core.errors import InputError
 from maom.core.io.contents import plain_name
-from maom.core.io.reader import Given
 from maom.core.io.text import Notify, Options, quote
 from maom.core.problem import Cost, Problem
 from maom.core.qap.matrices import is_frame
@@ -75,7 +74,9 @@ class AuctionInstance(Problem):
 
         options = Options(given.get("decimal"), given.get("encoding"), notify)
         bids, goods = read_bids(path, given, options)
-        problem = cls._of(numbered(_as_given(bids, given), goods, str(path)), plain_name(path).stem)
+        if given.get("one_per_bidder"):
+            bids = _by_bidder(bids)
+        problem = cls._of(numbered(bids, goods, str(path)), plain_name(path).stem)
         problem.reading = options.reading
         return problem
 
@@ -154,10 +155,6 @@ class AuctionInstance(Problem):
 
     def _called(self, bid: int) -> Name:
         return self.entry_names[bid] if self.entry_names else bid
-
-
-def _as_given(bids: list[Bid], given: Given) -> list[Bid]:
-    return _by_bidder(bids) if given.get("one_per_bidder") else bids
 
 
 def _by_bidder(bids: list[Bid]) -> list[Bid]:

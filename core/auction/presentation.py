@@ -59,13 +59,14 @@ class PresentedAuction(AuctionInstance):
         return self._table("Winners", winners, len(winners))
 
     def solution_facts(self, assignment: ArrayLike) -> list[tuple[str, str]]:
-        unsold, gap = self.unsold(assignment), self._gap(assignment)
+        winners, unsold = self.winners(assignment), self.unsold(assignment)
+        gap = self._gap(winners)
         rest = f" and {len(unsold) - _MOST_NAMED:,} more" if len(unsold) > _MOST_NAMED else ""
         named = f"{len(unsold):,} of {len(self.bids.goods):,}: {self._joined(unsold[:_MOST_NAMED])}{rest}"
         verdict = f"the revenue is {gap:.3g}% below it" if gap else "reached, so no other winners pay more"
         return [
             ("Upper bound", f"{self.bids.prices.written(self.relaxation.bound)} ({verdict})"),
-            ("Winning bids", f"{len(self.winners(assignment)):,} of {self.size:,}"),
+            ("Winning bids", f"{len(winners):,} of {self.size:,}"),
             ("Unsold goods", named if unsold else "none"),
         ]
 
@@ -88,9 +89,9 @@ class PresentedAuction(AuctionInstance):
                 for bid in winners
             ],
             "unsold": self.unsold(assignment),
-            "revenue": bids.prices.written(sum(bids.prices.ticks[bid] for bid in winners)),
+            "revenue": bids.prices.written(bids.prices.total_ticks(winners)),
             "upper_bound": self.bound,
-            "bound_gap_percent": self._gap(assignment),
+            "bound_gap_percent": self._gap(winners),
         }
         return found | ({"wins": dict(self.named_entries(assignment))} if self.entry_names else {})
 
@@ -101,13 +102,9 @@ class PresentedAuction(AuctionInstance):
             for tick, wins in zip(prices.ticks, self.indices(assignment).tolist(), strict=True)
         ]
 
-    def _gap(self, assignment: ArrayLike) -> float:
+    def _gap(self, winners: list[int]) -> float:
         bound = self.relaxation.bound
-        return (
-            100
-            * (bound - sum(self.bids.prices.ticks[bid] for bid in self.winners(assignment)))
-            / (bound or 1)
-        )
+        return 100 * (bound - self.bids.prices.total_ticks(winners)) / (bound or 1)
 
     def _table(self, title: str, chosen: Iterable[int], total: int) -> Part:
         bids, bidders = self.bids, self.bids.bidders

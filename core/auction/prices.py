@@ -28,7 +28,10 @@ class Prices:
         return cls(tuple(int(price.scaleb(decimals, _EXACT)) for price in prices), decimals)
 
     def total(self, bids: Iterable[int]) -> Cost:
-        return self.amount(sum(map(self.ticks.__getitem__, bids)))
+        return self.amount(self.total_ticks(bids))
+
+    def total_ticks(self, bids: Iterable[int]) -> int:
+        return sum(map(self.ticks.__getitem__, bids))
 
     def amount(self, ticks: int) -> Cost:
         """An int if all prices are whole, and else the nearest float, which prints as the decimal does."""
