@@ -43,6 +43,10 @@ class Perturbation(Operator, ABC):
         """One start for each solution. A reduced perturbation is given an empty archive."""
 
 
+class ShareOptions(Section):
+    share: float = Field(ge=0, le=1)
+
+
 _NOUNS = {LocalSearch: "local search", Crossover: "crossover", Perturbation: "perturbation"}
 
 

@@ -14,10 +14,9 @@ from maom.core.auction.settings import (
     AnnealingOptions,
     ChainOptions,
     MixtureOptions,
-    ShareOptions,
     TabuOptions,
 )
-from maom.core.operators import Crossover, LocalSearch, Perturbation
+from maom.core.operators import Crossover, LocalSearch, Perturbation, ShareOptions
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
 if TYPE_CHECKING:

@@ -39,10 +39,6 @@ class MixtureOptions(Section):
     best_mixture: bool = False
 
 
-class ShareOptions(Section):
-    share: float = Field(ge=0, le=1)
-
-
 class AuctionSettings(OperatorSettings):
     built_in: ClassVar[Mapping[type[Operator], Mapping[str, Reference]]] = {
         LocalSearch: in_module(_OPERATORS, "chains", "tabu", "annealing"),

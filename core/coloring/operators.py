@@ -13,8 +13,8 @@ from maom.core.coloring.drafts import NO_COLOR, Draft
 from maom.core.coloring.kernels.partitions import inherit_largest
 from maom.core.coloring.leaps import Leaps
 from maom.core.coloring.search import Descent, TabuDescent, WeightedDescent
-from maom.core.coloring.settings import LeapingOptions, ShareOptions, TurnOptions, WeightingOptions
-from maom.core.operators import Crossover, LocalSearch, Perturbation
+from maom.core.coloring.settings import LeapingOptions, TurnOptions, WeightingOptions
+from maom.core.operators import Crossover, LocalSearch, Perturbation, ShareOptions
 from maom.core.problem import Improved, Solution, Solutions, StopFlag
 
 if TYPE_CHECKING:

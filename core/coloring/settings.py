@@ -35,10 +35,6 @@ class WeightingOptions(Section):
     """The share of the evictions that an agent carries into its next search."""
 
 
-class ShareOptions(Section):
-    share: float = Field(ge=0, le=1)
-
-
 class TurnOptions(Section):
     share: float = Field(default=0.5, gt=0, le=0.5)
     """Of the classes, which come from one of the parents."""

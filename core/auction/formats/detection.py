@@ -60,8 +60,10 @@ def _is_text_of_bids(path: FilePath, only_cats: bool) -> bool:
         text = head_text(head, path)
     except InputError:  # The reader will name a stray control character.
         text = re.sub(rb"[^\t\n -~]", b"", head).decode()
-    if only_cats or is_cats(text):
-        return is_cats(text)
+    if is_cats(text):
+        return True
+    if only_cats:
+        return False
     if text_format(text) == "JSON":
         meanings = set(map(meaning_of, set(re.findall(r'"([^"]{1,40})"\s*:', text[:_HEAD_CHARACTERS]))))
         return "goods" in meanings and bool(meanings & {"price", "offer", "value"})

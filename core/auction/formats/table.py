@@ -28,7 +28,7 @@ def read_table(sheet: Sheet, separator: str | None, options: Options) -> tuple[l
     """The bids, and the goods if the header names them."""
     columns = find_columns(sheet, options)
     table = _Table(sheet, columns, options)
-    bids, goods = table.bids(separator), table.marked_goods()
+    bids, goods = table.bids(separator), table.marked_goods
     report_unused(sheet, options, columns.header, table.rows, columns.used)
     titles = [title_of(sheet, columns.header, at) for at in columns.used if at not in columns.goods[3:]]
     options.reading.tables.append(TableRead("bids", sheet.source, counted(len(bids), "bid"), tuple(titles)))
@@ -59,6 +59,7 @@ class _Table:
             return row.line < columns.below[-1].line and not re.search(r"\w \w", row.at(0))
         return has_goods or bool(row.at(columns.price))
 
+    @functools.cached_property
     def marked_goods(self) -> list[str] | None:
         if not self.columns.are_marks or self.columns.header is None:
             return None
@@ -167,7 +168,7 @@ class _Table:
 
     def _bundles(self, separator: str | None) -> list[list[str]]:
         sheet, columns = self.sheet, self.columns.goods
-        if marked := self.marked_goods():
+        if marked := self.marked_goods:
             return [
                 [good for good, at in zip(marked, columns, strict=True) if is_yes(row.at(at))]
                 for row in self.rows
