@@ -7,7 +7,7 @@ from typing import Literal
 
 from numpy.random import Generator
 
-from maom.agents.fipa.ontology import Decision
+from maom.agents.fipa.ontology import Decision, Stagnation
 from maom.core.learning.policies import POLICIES
 from maom.core.learning.policy import LearningParameters, Weights, draw
 
@@ -25,7 +25,9 @@ class Learner:
         self.policy = POLICIES.find(parameters.policy)(conditions, actions, parameters)
         self.policy.restore(saved.get(matrix, {}))
 
-    def choose(self, condition: str, available: Sequence[str], rng: Generator) -> Decision:
+    def choose(
+        self, condition: str, available: Sequence[str], rng: Generator, stagnation: Stagnation | None = None
+    ) -> Decision:
         self.policy.observe(condition)
         probabilities = self.policy.probabilities(condition, available)
         return Decision(
@@ -34,6 +36,7 @@ class Learner:
             action=draw(probabilities, rng),
             probabilities=_rounded(probabilities),
             weights={name: _rounded(row) for name, row in self.policy.weights.items()},
+            stagnation=stagnation,
         )
 
     def learn(self, decision: Decision, reward: float) -> None:

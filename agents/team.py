@@ -104,6 +104,7 @@ class Team:
             if role not in (*names.ROLES, names.ISLAND, names.CLIENT, names.INSPECTOR):
                 self._ready.setdefault(role, [])
         self._listed: set[Entry] = set()
+        self._suspended: list[Entry] = []
         self._members: dict[Entry, Member] = {}
         self._tasks: dict[Entry, asyncio.Task[None]] = {}
         self._changed = asyncio.Event()
@@ -122,7 +123,7 @@ class Team:
     @property
     def desertion(self) -> str | None:
         """Why the search cannot go on, if it cannot."""
-        if any(entry.role == names.LOCAL_SEARCH for entry in self._members):
+        if any(entry.role == names.LOCAL_SEARCH for entry in (*self._members, *self._suspended)):
             return None
         return f"no local search agent is left: {self._trouble}"
 
@@ -185,6 +186,7 @@ class Team:
     def update(self, entries: Sequence[Entry]) -> None:
         listed = {entry for entry in entries if entry.role in self._ready and not entry.standby}
         moved = {entry.address for entry in entries if entry.standby}
+        self._suspended = [entry for entry in entries if entry.suspended]
         for entry in in_order(self._listed - listed):
             self._release(entry, f"{name_of(entry.address)} has left", is_fault=entry.address not in moved)
         for entry in in_order(listed - self._listed):
@@ -280,7 +282,7 @@ class Team:
                 raise
             brief = brief.model_copy(update={"problem": older})
             await self._agent.request(member.address, brief, expect=Done, timeout=timeout)
-        logger.info("%s is at work as %s", name_of(member.address), member.seat)
+        logger.info("%s is at work", name_of(member.address))
         self._ready[member.role].append(member)
         self._ready[member.role].sort(key=lambda member: member.variant)
         self._note_change()
@@ -295,7 +297,9 @@ class Team:
     def _release(self, entry: Entry, reason: str, is_fault: bool) -> None:
         if entry in self._members:
             # A job that kills its workers would otherwise meet each of them anew, for ever, as it restarts.
-            self._lost_unready += entry.role == names.LOCAL_SEARCH and not self._run.clock.seconds
+            self._lost_unready += (
+                entry.role == names.LOCAL_SEARCH and is_fault and not self._run.clock.seconds
+            )
             if self._lost_unready >= _MOST_LOST_UNREADY and not self.local_search:
                 self._run.end(
                     "failure", f"{self._lost_unready} local search agents went down while preparing"

@@ -37,6 +37,7 @@ from maom.agents.fipa.request import Handler
 from maom.agents.fipa.traffic import Tally
 from maom.agents.jobs import faults
 from maom.agents.platform import transfer
+from maom.agents.platform.faults import Network
 from maom.agents.platform.migration import MobileAgent
 from maom.config.plugins import ALLOCATIONS
 from maom.config.settings import Settings
@@ -285,6 +286,7 @@ class Worker(MobileAgent, Generic[MemoryT]):
         if (allocation := ALLOCATIONS.find(brief.settings.allocation.protocol)) not in self._equipped:
             allocation.equip(self)
             self._equipped.add(allocation)
+        Network.of(self).set_for_job(brief.settings.network)
         if self._sent_before[0] != brief.job:
             self._sent_before = brief.job, self.message_counter.tally()
         known, packed = None, b""
@@ -315,6 +317,7 @@ class Worker(MobileAgent, Generic[MemoryT]):
     async def _release(self, request: ontology.Release, _: AclMessage) -> Released:
         job, _memory = self.held(request)
         self._drop_job()
+        Network.of(self).set_for_job(None)
         if overdue := self._thread.overdue_plugin():
             cause = "the plug-in {} was still running after the job had been stopped ({})".format(*overdue)
             await self._send_fault(job, faults.ERROR, cause)

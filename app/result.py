@@ -46,6 +46,10 @@ class Progress:
     """The share of the budget that is spent."""
     simulated: bool = False
     """Whether `seconds` are those of a simulation's clock."""
+    paused: bool = False
+    """Whether the job, or the one that it is queued behind, has been paused from an inspector."""
+    queued_behind: str | None = None
+    """On a long-lived society: the running job, until it is this one's turn."""
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from maom.config.plugins import load_plugins
 from maom.config.settings import DEFAULT_PROFILE, PROFILES, Settings, read_profile
 from maom.config.unused import unused_settings
 from maom.core.errors import InputError
-from maom.core.io.text import Options, decoded
+from maom.core.io.text import Notify, Options, decoded
 from maom.core.learning.conditions import STEP_COUNTS
 from maom.core.section import explain, laid_over
 
@@ -28,6 +28,7 @@ def load_settings(
     defaults: Mapping[str, Any] | None = None,
     *,
     folder: Path | None = None,
+    notify: Notify | None = None,
     **options: Any,
 ) -> Settings:
     """`config` is a TOML file or a nested mapping, and may name its own `profile`. None options are left out.
@@ -55,7 +56,7 @@ def load_settings(
     except InputError as error:
         raise InputError(f"{source}{error}") from error.__cause__
     for notice in unused_settings(values, below):
-        Options().notify(f"{source}{notice}")
+        Options(listener=notify).notify(f"{source}{notice}")
     return settings
 
 

@@ -12,6 +12,7 @@ import logging
 import sys
 import threading
 from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import reduce
 from pathlib import Path
@@ -31,6 +32,7 @@ Reference = str | type[Any]
 """A class, or its `module:Class`."""
 
 _loaded: dict[str, type[Any]] = {}
+_may_import = ContextVar("may_import", default=True)
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,11 @@ class Slot(Generic[PartT]):
             raise InputError(f"the {self.noun} {name} lacks {', '.join(missing)}")
         return cast(type[PartT], part)
 
+    def names(self) -> list[str]:
+        """Those that `find` knows."""
+        base = _resolved(self.base)
+        return [*self.built_in, *(name for name, part in _loaded.items() if issubclass(part, base))]
+
     def load(self, name: str, folder: Path | None = None) -> None:
         """Make sure that `find` will succeed. Never call this with a name from a message."""
         if name in self.built_in:
@@ -69,6 +76,10 @@ def in_module(module: str, *names: str) -> dict[str, Reference]:
 
 def load(name: str, folder: Path | None = None) -> type[Any]:
     """Import `module:Class`, or the entry point of that name. A module in `folder` needs no installing."""
+    if not _may_import.get():
+        if name not in _loaded:
+            raise InputError(f"the plug-in {name!r} is not loaded here: add it to the society's plugins")
+        return _loaded[name]
     reference = name if ":" in name else _entry_point(name)
     if reference is None:
         raise InputError(f"no installed package has a plug-in named {name!r} in {ENTRY_POINTS}")
@@ -81,6 +92,16 @@ def load(name: str, folder: Path | None = None) -> type[Any]:
     if not isinstance(part, type):
         raise InputError(f"cannot load {name}: it is not a class")
     return admit(name, part)
+
+
+@contextlib.contextmanager
+def without_imports() -> Iterator[None]:
+    """For settings that another user has sent: they may name only what has been loaded."""
+    token = _may_import.set(False)
+    try:
+        yield
+    finally:
+        _may_import.reset(token)
 
 
 def admit(name: str, part: type[PartT]) -> type[PartT]:

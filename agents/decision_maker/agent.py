@@ -21,6 +21,7 @@ from maom.agents.fipa.protocol import describe
 from maom.agents.jobs import faults
 from maom.agents.jobs.service import JobService
 from maom.agents.platform.directory import Directory, Entry, follow
+from maom.agents.platform.faults import Network
 from maom.agents.platform.migration import MobileAgent
 from maom.agents.team import FaultPolicy, Team
 from maom.config.agents import added_roles
@@ -91,6 +92,7 @@ class DecisionMaker(MobileAgent):
         """Return when the run has ended, which may be before it has begun."""
         roles = added_roles({**self._classes, **run.settings.agents})
         self._run, self._team = run, (team := Team(self, run, self._policy, roles))
+        Network.of(self).set_for_job(run.settings.network)
         try:
             self._see_workers()
             await team.assemble()
@@ -104,6 +106,7 @@ class DecisionMaker(MobileAgent):
                 self._run = self._team = None
             run.clock.stop()
             team.disband()
+            Network.of(self).set_for_job(None)
             if run.over.is_set():
                 answers = await team.tell(team.everyone, Release(job=run.job.job))
                 run.workers_traffic = [answer.traffic for answer in answers]

@@ -108,6 +108,8 @@ class Run:
         self._seconds_before = report.seconds + (0 if report.paused else outage)
         self._generations_before, self.iterations = report.generations, report.iterations
         self.history = list(earlier.history) or self.history
+        if report.paused:
+            self.clock.pause()
         if self.time_limit is not None:
             self._seconds_before = min(self._seconds_before, self.time_limit)
             self.time_limit = max(self.time_limit - self._seconds_before, _LEAST_SECONDS_LEFT)
@@ -184,7 +186,8 @@ class Run:
 
     def decide(self, can_cross: bool, added: Sequence[str] = ()) -> Decision:
         breeding = [*([CROSSOVER] if can_cross else []), *added] if len(self.archive) >= 2 else []
-        return self.chooser.choose(self.state.condition, [LOCAL_SEARCH, *breeding], self.rng)
+        stagnation = ontology.Stagnation(count=self.state.stagnation, unit="generation")
+        return self.chooser.choose(self.state.condition, [LOCAL_SEARCH, *breeding], self.rng, stagnation)
 
     def breeding_task(
         self, action: str, generation: int, better: Rows, worse: Rows, decision: Decision | None = None

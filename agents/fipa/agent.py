@@ -26,6 +26,8 @@ class FipaAgent(Sender):
         self._fipa_query = self.protocol(QueryProtocol)
         self._fipa_subscribe = self.protocol(SubscribeProtocol)
         self._last_addressed: InteractionProtocol = self._fipa_request
+        self.withholds: Callable[[Message], bool] | None = None
+        """While the agent is suspended, this takes the messages that must wait."""
 
     def protocol(self, kind: type[ProtocolT]) -> ProtocolT:
         """The behaviour that speaks a protocol. The agent takes it up when it is first asked for."""
@@ -97,7 +99,7 @@ class FipaAgent(Sender):
 
     def dispatch(self, message: Message) -> None:
         """Put a message in the mailbox of its protocol's behaviour."""
-        if self._link is None:
+        if self._link is None or (self.withholds is not None and self.withholds(message)):
             return
         self.received += 1
         protocol = self._protocols.get(message.get_metadata("protocol"))

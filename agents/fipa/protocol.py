@@ -3,11 +3,11 @@
 import asyncio
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from maom.agents import host
 from maom.agents.fipa.acl import LANGUAGE, ONTOLOGY, AclMessage, Performative, address_for
@@ -16,6 +16,7 @@ from maom.agents.fipa.errors import ConversationError, Failed, NotUnderstood, Re
 from maom.agents.fipa.errors import describe as describe
 from maom.agents.fipa.history import ConversationKey as ConversationKey
 from maom.agents.fipa.history import Fingerprint, History
+from maom.agents.fipa.retransmission import Retransmitter
 from maom.agents.fipa.sender import Sender
 from maom.agents.fipa.spade_base import JID, Behaviour, InvalidJID
 from maom.core.errors import MaomError
@@ -26,7 +27,6 @@ MAILBOX_SIZE = 64
 REMEMBERED_CONVERSATIONS = 2048
 LONGEST_REASON = 500
 LONGEST_TIMEOUT_SECONDS = 1e9
-_LONGEST_KEPT = 4096  # Of a question's content, when it will not be sent again.
 
 ERRORS: dict[Performative, type[ConversationError]] = {
     Performative.REFUSE: Refused,
@@ -93,6 +93,14 @@ class Conversation:
         return message.in_reply_to in (None, self.question.reply_with)
 
 
+class OpenConversation(NamedTuple):
+    """How a conversation stands, on either side."""
+
+    question: AclMessage
+    """The initiator's latest message that calls for an answer."""
+    answered_with: Performative | None
+
+
 class InteractionProtocol(Behaviour):
     """A SPADE behaviour that plays both sides of one FIPA protocol, for any number of conversations."""
 
@@ -124,6 +132,12 @@ class InteractionProtocol(Behaviour):
     def proceed(self, conversation: Conversation, content: Content | None) -> None:
         """Take an answer, or with no content an `agree`, in a conversation that this agent opened."""
         raise NotImplementedError
+
+    def open_conversations(self) -> Iterator[OpenConversation]:
+        """A protocol adds those in which it is the participant."""
+        for each in self.conversations.values():
+            answer = (each.answered_with or Performative.AGREE) if each.outcome.done() else None
+            yield OpenConversation(each.question, answer)
 
     # The mailbox.
 
@@ -260,11 +274,9 @@ class InteractionProtocol(Behaviour):
         asked.add(question.reply_with)
         self._message_history.asked.note((*key, question.reply_with), None)
         self.agent.post(question)
-        is_kept_whole = self.agent.repeats or len(question.content) <= _LONGEST_KEPT
-        kept = question if is_kept_whole else replace(question, content="")
         outcome = asyncio.get_running_loop().create_future()
         self.conversations[key] = Conversation(
-            kept, type_name(kind), expect, outcome, asked=asked, heard=heard
+            question, type_name(kind), expect, outcome, asked=asked, heard=heard
         )
         return self.conversations[key]
 
@@ -284,6 +296,17 @@ class InteractionProtocol(Behaviour):
         if isinstance(result, ConversationError):
             raise result
         return result
+
+    def repeat_open_questions(self, repeats: Retransmitter) -> None:
+        """The network begins to lose messages, which may be the answers to earlier questions."""
+
+        async def repeat(conversation: Conversation) -> None:
+            with repeats.repeating(conversation.question, conversation.kind):
+                await asyncio.wait([conversation.outcome])
+
+        for conversation in self.conversations.values():
+            if not conversation.outcome.done():
+                self.agent.submit(repeat(conversation))
 
     def cancel(self, conversation: Conversation, reason: str) -> None:
         """Nobody waits for the acknowledgement."""

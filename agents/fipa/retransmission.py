@@ -30,7 +30,7 @@ class _Question:
 class Retransmitter:
     def __init__(self, post: Callable[[AclMessage], None], round_trip: float) -> None:
         """`round_trip` is the longest that a message and an immediate answer should take."""
-        self._post, self._round_trip = post, round_trip
+        self._post, self.round_trip = post, round_trip
         self._usual_seconds = RunningMeans(_MEMORY)
         self._is_hurrying = False
         self._open: dict[_Question, None] = {}  # Unlike a set, it has the same order in every run.
@@ -43,11 +43,11 @@ class Retransmitter:
         A question with a short deadline, such as a lease's renewal, is repeated sooner.
         """
         clock = asyncio.get_running_loop().time
-        question = _Question(message, self._round_trip, max(self._round_trip, timeout / _FEWEST_TRIES))
+        question = _Question(message, self.round_trip, max(self.round_trip, timeout / _FEWEST_TRIES))
         began, usual = clock(), self._usual_seconds.get(kind)
         self._open[question] = None
         self._schedule(
-            question, max(self._round_trip, min(_MARGIN * (usual or 0), _LONGEST_FIRST_WAIT_SECONDS))
+            question, max(self.round_trip, min(_MARGIN * (usual or 0), _LONGEST_FIRST_WAIT_SECONDS))
         )
         try:
             yield
@@ -61,7 +61,7 @@ class Retransmitter:
         """While this lasts, every question is due an answer at once."""
         self._is_hurrying = True
         for question in self._open:
-            self._schedule(question, self._round_trip)
+            self._schedule(question, self.round_trip)
         try:
             yield
         finally:
@@ -79,11 +79,11 @@ class Retransmitter:
         if question.timer is not None:
             question.timer.cancel()
         if seconds is not None:
-            wait = self._round_trip if self._is_hurrying else min(seconds, question.longest_wait)
+            wait = self.round_trip if self._is_hurrying else min(seconds, question.longest_wait)
             question.timer = asyncio.get_running_loop().call_later(wait, self._repeat, question)
 
     def _repeat(self, question: _Question) -> None:
-        if host.backlog() < self._round_trip:  # Repeats would only put an overloaded agent further behind.
+        if host.backlog() < self.round_trip:  # Repeats would only put an overloaded agent further behind.
             self._post(question.message)
-        question.wait = max(self._round_trip, min(question.wait * _MARGIN, _LONGEST_WAIT_SECONDS))
+        question.wait = max(self.round_trip, min(question.wait * _MARGIN, _LONGEST_WAIT_SECONDS))
         self._schedule(question, question.wait)

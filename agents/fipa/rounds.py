@@ -19,6 +19,7 @@ from maom.agents.fipa.protocol import (
     Conversation,
     ConversationKey,
     InteractionProtocol,
+    OpenConversation,
     conversation_key,
     log_dropped,
     reason_text,
@@ -78,6 +79,13 @@ class MultiRoundProtocol(InteractionProtocol):
         elif self._is_to_be_served(message):
             self._check_turn(message)
             self.respond(self._content_of(message), message)
+
+    def open_conversations(self) -> Iterator[OpenConversation]:
+        yield from super().open_conversations()
+        for part in self._running.values():
+            yield OpenConversation(part.question, None)
+        for part in self._waiting_parts.values():
+            yield OpenConversation(part.question, part.answer.performative if part.answer else None)
 
     # The initiator.
 

@@ -44,13 +44,19 @@ class Sender(PoliteAgent):
         self.repeats: Retransmitter | None = None
         self.wrap_link: Callable[[Link], Link] = lambda link: link
         self._link: Link | None = None
+        self._unwrapped_link: Link | None = None
         # The random part keeps a restarted agent's conversations apart from its earlier ones.
         self._conversation_ids = map(f"{host.token()}-{{}}".format, itertools.count(1))
 
     def attach(self, link: Link) -> None:
-        self._link = self.wrap_link(link)
+        self._link, self._unwrapped_link = self.wrap_link(link), link
         self.container = _LinkContainer(self.post)
         self.offline_reason, self.session = None, host.token()
+
+    def rewrap_link(self) -> None:
+        """Apply a new `wrap_link` to the present connection."""
+        if self._link is not None and self._unwrapped_link is not None:
+            self._link = self.wrap_link(self._unwrapped_link)
 
     def new_conversation_id(self) -> str:
         return next(self._conversation_ids)

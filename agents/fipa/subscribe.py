@@ -1,11 +1,17 @@
 """FIPA Subscribe: one agent asks to be informed of every update on a topic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from maom.agents.fipa.acl import AclMessage, Performative
 from maom.agents.fipa.content import Agreed, Content, encode, type_name
 from maom.agents.fipa.errors import ConversationError, Failed, Refused
-from maom.agents.fipa.protocol import Conversation, ConversationKey, InteractionProtocol, conversation_key
+from maom.agents.fipa.protocol import (
+    Conversation,
+    ConversationKey,
+    InteractionProtocol,
+    OpenConversation,
+    conversation_key,
+)
 
 MOST_SUBSCRIBERS = 256
 
@@ -57,6 +63,12 @@ class SubscribeProtocol(InteractionProtocol):
                 conversation.on_update(content)
             except Exception as error:
                 self.agent.on_error(error, f"taking a {content.type}")
+
+    def open_conversations(self) -> Iterator[OpenConversation]:
+        yield from super().open_conversations()
+        for topic in self._topics.values():
+            for opening in topic.subscribers.values():
+                yield OpenConversation(opening, Performative.AGREE)
 
     def read_answer(self, message: AclMessage) -> None:
         """An update that comes after a cancel may mean that the cancel was lost."""

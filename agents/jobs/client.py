@@ -66,8 +66,9 @@ class JobClient:
         seed: int,
         start: Solution | None = None,
         resume: Checkpoint | None = None,
+        name: str | None = None,
     ) -> str:
-        """Return the job's name, once the decision maker has stored it."""
+        """Return the job's id, once the decision maker has stored it."""
         job = Solve(
             job=host.token(),
             problem=await self._parcels.add(problem.kind, problem.to_bytes),
@@ -76,6 +77,8 @@ class JobClient:
             budget=budget,
             start=None if start is None else start.tolist(),
             resume=None if resume is None else await self._parcels.add("checkpoint", resume.to_bytes),
+            name=_as_label(name or problem.name),
+            size=_as_label(problem.describe()),
         )
         parcels = list(filter(None, [job.problem, job.resume]))
         try:
@@ -120,6 +123,7 @@ class JobClient:
         job: str,
         on_report: Callable[[Report], object] = lambda report: None,
         should_stop: Callable[[], bool] = lambda: False,
+        on_job_ahead: Callable[[Report], object] = lambda report: None,
     ) -> Outcome:
         """If the society fails once the search has begun, the outcome holds the last report and the reason."""
         latest: Report | None = None
@@ -131,6 +135,8 @@ class JobClient:
                 latest = report
                 self.has_report.set()
                 on_report(report)
+            elif latest is None:
+                on_job_ahead(report)
 
         async def wait() -> Outcome:
             while (outcome := await self._retried(lambda to: self._listen(to, job, hear))) is None:
@@ -199,3 +205,8 @@ class JobClient:
                     raise
             self.known = None
             await asyncio.sleep(_RETRY_SECONDS)
+
+
+def _as_label(text: object) -> str | None:
+    """A file's name may hold bytes that are no text."""
+    return str(text).encode(errors="replace").decode()[: ontology.LONGEST_NAME] if text else None

@@ -55,13 +55,13 @@ class Reporter:
         await (self.save() if self.run.begun.is_set() else self._store.write(self._stored))
 
     async def keep_reporting(self) -> None:
-        """A new best is stored before it is reported, so that no crash can take it back."""
+        """A new best or a pause is stored before it is reported, so that no crash can take it back."""
         saved = None
         await self.run.begun.wait()
         while True:
             report = self.run.report()
-            if report.cost != saved:
-                saved = report.cost
+            if (report.cost, report.paused) != saved:
+                saved = report.cost, report.paused
                 await self._store.note(self._stored, self.outcome())
             self._host.offer(WatchProgress).publish(report)
             await asyncio.sleep(_REPORT_SECONDS)

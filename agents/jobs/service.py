@@ -23,7 +23,7 @@ from maom.agents.host import processor, unix_time
 from maom.agents.jobs import faults
 from maom.agents.jobs.ownership import NotOwner
 from maom.agents.jobs.reporting import Reporter
-from maom.agents.jobs.store import JobStore, StoredJob
+from maom.agents.jobs.store import STOPPED_EARLY, JobStore, StoredJob
 from maom.agents.platform import transfer
 from maom.agents.platform.addresses import name_of
 from maom.config.deployment import Deployment
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 
 logger = logging.getLogger(__name__)
 
-STOPPED_EARLY = "stopped before the search began"
 _MOST_FRUITLESS_STARTS, _MOST_OFFERED = 5, 8
 
 
@@ -192,8 +191,8 @@ class JobService:
 
     def _check_settings(self, job: Solve) -> None:
         settings = job.settings
-        if self._is_long_lived and (settings.agents or not settings.network.is_clean):
-            raise Refused("[agents] and [network] outlast a job here: set them in the society file")
+        if self._is_long_lived and settings.agents:
+            raise Refused("[agents] outlast a job here: set them in the society file")
         try:
             check_plugins(settings, job.problem.kind)
         except InputError as error:

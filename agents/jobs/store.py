@@ -17,7 +17,7 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from maom.agents import host
 from maom.agents.fipa.errors import Refused
-from maom.agents.fipa.ontology import JobSummary, Outcome, Solve
+from maom.agents.fipa.ontology import JobStatus, JobSummary, Outcome, Solve
 from maom.agents.jobs.ownership import NotOwner, Ownership
 from maom.agents.platform.transfer import MOST_BYTES, ParcelStore
 from maom.config.deployment import Deployment
@@ -29,6 +29,7 @@ logger = logging.getLogger(__name__)
 
 ResultT = TypeVar("ResultT")
 
+STOPPED_EARLY = "stopped before the search began"
 _MOST_KEPT_BYTES = 2**28
 
 
@@ -45,6 +46,20 @@ class Record(BaseModel):
     fruitless_starts: int = 0
     is_in_hand: bool = False
     """A decision maker has begun the job, and has not put it aside."""
+    submitted_at: float | None = None
+    started_at: float | None = None
+
+    def status(self, is_next: bool) -> JobStatus:
+        """`is_next` says that no unfinished job is ahead of it."""
+        outcome = self.outcome
+        if self.is_finished:
+            if outcome is None:
+                return "cancelled" if self.refusal == STOPPED_EARLY else "failed"
+            reason = outcome.stop_reason
+            return "cancelled" if reason == "stopped" else "failed" if reason == "failure" else "finished"
+        if not is_next:
+            return "queued"
+        return "preparing" if outcome is None else "paused" if outcome.report.paused else "running"
 
 
 @dataclass(eq=False)
@@ -89,6 +104,11 @@ class JobStore:
                 job=job,
                 state="finished" if record.is_finished else "queued" if waits else "running",
                 cost=cost,
+                status=record.status(is_next=not waits),
+                name=record.job.name,
+                size=record.job.size,
+                submitted_at=record.submitted_at,
+                started_at=record.started_at,
             )
 
     def find(self, job: str) -> StoredJob:
@@ -111,7 +131,7 @@ class JobStore:
 
     async def add(self, job: Solve, packed: bytes, checkpoint: bytes) -> None:
         number = 1 + max((stored.record.number for stored in self.jobs.values()), default=0)
-        stored = StoredJob(Record(number=number, job=job), packed, checkpoint)
+        stored = StoredJob(Record(number=number, job=job, submitted_at=host.unix_time()), packed, checkpoint)
         if failure := await self.write(stored, is_new=True):
             raise Refused(failure)
         self._enter(stored)
@@ -125,6 +145,7 @@ class JobStore:
     async def note_start(self, stored: StoredJob) -> None:
         stored.record.fruitless_starts += 1
         stored.record.is_in_hand = True
+        stored.record.started_at = stored.record.started_at or host.unix_time()
         await self.write(stored)
 
     async def finish(self, stored: StoredJob, outcome: Outcome | None, refusal: str | None = None) -> None:

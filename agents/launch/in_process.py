@@ -18,6 +18,7 @@ from maom.agents.platform.addresses import address_of
 from maom.agents.platform.directory import Entry, follow
 from maom.agents.platform.embedded.server import EmbeddedServer
 from maom.agents.platform.faults import impair
+from maom.agents.platform.management import Management
 from maom.agents.platform.registration import Registration
 from maom.agents.platform.simulation.machines import Machines
 from maom.agents.platform.tap import install_tap
@@ -35,12 +36,16 @@ class Society:
         self.jobs = JobClient(client, self.directory, patience=0, reply_seconds=reply_seconds)
         self.jobs.known = self.directory
         self.jobs.traffic = lambda: Tally.total(agent.message_counter.tally() for agent in self.agents)
+        workers: Sequence[Any] = others[1:]
+        self._registrations = [Registration(worker, self.directory, worker.role) for worker in workers]
+        for agent in (client, others[0]):
+            Management(agent)
+        for worker, registration in zip(workers, self._registrations, strict=True):
+            Management(worker, registration, on_retired=partial(_stop_soon, worker))
 
     async def assemble(self) -> None:
         """The workers register with the directory, where the decision maker finds them."""
-        workers: list[Any] = self.agents[2:]
-        registrations = [Registration(worker, self.directory, worker.role) for worker in workers]
-        await asyncio.gather(*(each.renew(timeout=_REGISTER_SECONDS) for each in registrations))
+        await asyncio.gather(*(each.renew(timeout=_REGISTER_SECONDS) for each in self._registrations))
 
     async def wait_for(self, name: str) -> None:
         """Wait until an agent of another process has registered."""
@@ -48,6 +53,11 @@ class Society:
         with self.client.in_background(follow(self.client, self.directory, entries.extend)):
             while all(entry.address != address_of(name) for entry in entries):
                 await asyncio.sleep(_POLL_SECONDS)
+
+
+def _stop_soon(agent: FipaAgent) -> None:
+    if agent.is_alive():
+        agent.submit(agent.stop())
 
 
 @asynccontextmanager

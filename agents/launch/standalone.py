@@ -14,6 +14,7 @@ from maom.agents.platform.addresses import name_of
 from maom.agents.platform.directory import DirectoryAgent
 from maom.agents.platform.faults import impair
 from maom.agents.platform.links.remote import logged_in
+from maom.agents.platform.management import Management
 from maom.agents.platform.migration import Migration, MobileAgent
 from maom.agents.platform.registration import Registration
 from maom.agents.platform.tap import install_tap
@@ -40,6 +41,7 @@ async def standalone_agent(
     name: str | None = None,
     standby: bool = False,
     create: Callable[[str, str], FipaAgent] | None = None,
+    on_retired: Callable[[], object] = lambda: None,
 ) -> AsyncIterator[FipaAgent]:
     """An agent that is logged in, registered and free to move, for as long as the context lasts."""
     if role == names.DIRECTORY:  # Everyone must know where it is.
@@ -55,7 +57,7 @@ async def standalone_agent(
 
     async with logged_in(deployment, role, make_impaired, name) as agent:
         install_tap(agent)
-        async with registered(agent, deployment, role, standby):
+        async with registered(agent, deployment, role, standby, on_retired):
             yield agent
 
 
@@ -69,12 +71,17 @@ def _account(role: str, deployment: Deployment) -> str:
 
 
 def registered(
-    agent: FipaAgent, deployment: Deployment, role: str, standby: bool = False
+    agent: FipaAgent,
+    deployment: Deployment,
+    role: str,
+    standby: bool = False,
+    on_retired: Callable[[], object] = lambda: None,
 ) -> contextlib.AbstractAsyncContextManager[None]:
     """Keeps the agent in the directory, and on duty while it holds its role."""
     registration = Registration(agent, deployment.directory, role, standby)
     if isinstance(agent, MobileAgent):
         Migration(agent, registration)
+    Management(agent, registration, on_retired, can_move=isinstance(agent, MobileAgent))
 
     async def set_on_duty(holds_role: bool) -> None:
         if isinstance(agent, MobileAgent):

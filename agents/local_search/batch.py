@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from maom.agents import host
-from maom.agents.fipa.ontology import Credit, Decision, Found, Improve
+from maom.agents.fipa.ontology import Credit, Decision, Found, Improve, Stagnation
 from maom.agents.fipa.recent import Recent
 from maom.agents.learner import Learner
 from maom.agents.local_search.help import Help
@@ -91,7 +91,7 @@ async def search_batch(job: Job, memory: Memory, task: Improve, stop: StopFlag, 
     # Archive members are local optima, so perturb or replace them first.
     if task.origin == "member" and (actions := memory.helping.available(task.helpers)):
         condition = stagnation_condition(job.settings.conditions, memory.stagnation) or SMALL_GAIN
-        help_ = memory.help.choose(condition, actions, rng)
+        help_ = memory.help.choose(condition, actions, rng, Stagnation(count=memory.stagnation, unit="batch"))
         given = await memory.helping.take(task, help_, own, step=0)
 
     def search(starts: Solutions) -> Searched:

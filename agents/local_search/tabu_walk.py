@@ -7,7 +7,7 @@ from functools import partial
 from numpy.random import Generator
 
 from maom.agents import host
-from maom.agents.fipa.ontology import Decision, Explore, Found
+from maom.agents.fipa.ontology import Decision, Explore, Found, Stagnation
 from maom.agents.learner import Learner
 from maom.agents.local_search.batch import Memory
 from maom.agents.worker import Compute, Job
@@ -30,7 +30,8 @@ async def tabu_walk(walk: Progress, task: Explore, memory: Memory, rng: Generato
             learner.learn(decision, reward=float(gain > 0 and walk.was_helped))  # 18
             decision = None
         if condition and walk.iterations_left and (available := memory.helping.available(task.helpers)):
-            decision = learner.choose(condition, available, rng)  # 19
+            stagnation = Stagnation(count=walk.stagnation, unit="iteration")
+            decision = learner.choose(condition, available, rng, stagnation)  # 19
             await walk.take_help(decision)  # 20-33
             if decision.action == conditions.STRONG:
                 walk.stagnation = 0  # 25

@@ -36,6 +36,8 @@ class Entry(BaseModel):
     session: str
     """It changes when the agent restarts or reconnects, having forgotten its conversations."""
     standby: bool = False
+    suspended: bool = False
+    """It is on standby too, so that whoever does not know this field gives it no work."""
 
 
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
@@ -50,6 +52,7 @@ class Register(Content):
     role: str = Field(max_length=64)
     session: str = Field(max_length=64)
     standby: bool = False
+    suspended: bool = False
     replaces: str | None = None
     """An agent of the same role that goes on standby in the same step."""
     standing: Literal["new", "held", "refused"] | None = None
@@ -103,7 +106,8 @@ class Directory:
         self._ticks_left[entry.address] = _TICKS_PER_LEASE
         if self._entries.get(entry.address) != entry:
             self._entries[entry.address] = entry
-            logger.info("%s %s", name_of(entry.address), "stands by" if entry.standby else "has joined")
+            event = "is suspended" if entry.suspended else "stands by" if entry.standby else "has joined"
+            logger.info("%s %s", name_of(entry.address), event)
             self._changed()
 
     async def keep(self) -> None:
@@ -146,7 +150,9 @@ class Directory:
                 self._entries[other.address] = other.model_copy(update={"standby": True})
             elif request.role == names.DECISION_MAKER:
                 raise Refused(f"{name_of(other.address)} is the decision maker")
-        self.enter(Entry(address=sender, role=request.role, session=request.session, standby=request.standby))
+        self.enter(
+            Entry(address=sender, **request.model_dump(include={"role", "session", "standby", "suspended"}))
+        )
         return Lease(seconds=self._lease_seconds)
 
     async def _let_the_incumbent_go_first(self, request: Register) -> None:

@@ -47,7 +47,7 @@ class Migration:
         successors = [
             entry.address
             for entry in await search(agent, registration.directory, agent.role)
-            if entry.standby and request.to in (None, name_of(entry.address))
+            if entry.standby and not entry.suspended and request.to in (None, name_of(entry.address))
         ]
         async with registration.steady:
             if registration.standby:

@@ -25,6 +25,7 @@ _FAREWELL_SECONDS = 0.5
 class Registration:
     def __init__(self, agent: FipaAgent, directory: str, role: str, standby: bool = False) -> None:
         self._agent, self.directory, self.role, self.standby = agent, directory, role, standby
+        self.is_suspended = self._has_retired = False
         self._standing: Literal["new", "held", "refused"] = "new"
         self.steady = asyncio.Lock()
         """While this is held, no renewal is under way."""
@@ -34,7 +35,8 @@ class Registration:
         request = Register(
             role=self.role,
             session=agent.session,
-            standby=self.standby,
+            standby=self.standby or self.is_suspended,
+            suspended=self.is_suspended,
             replaces=replaces,
             standing=self._standing,
         )
@@ -63,6 +65,13 @@ class Registration:
             # Not the request's own deadline: its cancel could undo the withdrawal at a slow directory.
             await asyncio.wait([self._agent.submit(self._withdraw())], timeout=_FAREWELL_SECONDS)
 
+    async def retire(self) -> None:
+        """Leave for good. The agent stands by first, so that a running job does not count it as lost."""
+        self.standby, self.is_suspended, self._has_retired = True, False, True
+        with contextlib.suppress(ConversationError):
+            await self.renew()
+        await self._withdraw()
+
     async def _withdraw(self) -> None:
         with contextlib.suppress(ConversationError):
             await self._agent.request(self.directory, Deregister(), expect=Done, timeout=_REPLY_SECONDS)
@@ -76,6 +85,8 @@ class Registration:
         lease_seconds = expiry = math.inf
         while True:
             async with self.steady:
+                if self._has_retired:
+                    return
                 if on_expiry is not None and clock() >= expiry:
                     logger.warning("The directory has not renewed the lease, so this agent stops work")
                     self._standing, expiry = "refused", math.inf

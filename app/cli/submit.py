@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import json
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,11 @@ import click
 from maom.cli.society_options import society_options
 from maom.cli.solve import follow, solve, take_problem
 from maom.cli.terminal import notice, say
+from maom.output.text import aligned, format_cost
 
 if TYPE_CHECKING:
+    from maom.agents.fipa.ontology import JobSummary
+    from maom.agents.platform.directory import Entry
     from maom.config.deployment import Deployment
 
 JSON_FORMAT_VERSION = 1
@@ -42,7 +46,8 @@ def _options_of_solve(is_wanted: Callable[[str | None], bool]) -> Callable[[clic
 @click.command()
 @click.argument("instance", required=False)
 @society_options
-@click.option("--detach", is_flag=True, help="Print the job's name and leave it to run.")
+@click.option("--name", metavar="TEXT", help="What lists of jobs call it. By default, the problem's name.")
+@click.option("--detach", is_flag=True, help="Print the job's id and leave it to run.")
 def submit(
     instance: str | None,
     deployment: Deployment,
@@ -101,7 +106,7 @@ def submit(
 def collect(job: str, deployment: Deployment, **options: Any) -> None:
     """Print a job's result, waiting for it if need be.
 
-    JOB is a name from `maom submit` or `maom status`. Ctrl-C leaves the job running.
+    JOB is an id from `maom submit` or `maom status`. Ctrl-C leaves the job running.
 
     \b
     Example:
@@ -149,19 +154,29 @@ def status(deployment: Deployment, as_json: bool) -> None:
     """
     from maom.agents.platform.addresses import name_of
     from maom.deployment import commands
-    from maom.output.text import format_cost, printable
 
     entries, jobs = commands.status(deployment)
-    agents = [{"name": name_of(e.address), "role": e.role, "standby": e.standby} for e in entries]
+    agents = [
+        {"name": name_of(e.address), **e.model_dump(include={"role", "standby", "suspended"})}
+        for e in entries
+    ]
     if as_json:
         click.echo(_as_json(agents=agents, jobs=[job.model_dump() for job in jobs]))
         return
-    lines = [f"{'Agent':<28}Role"]
-    lines += [f"{a['name']:<27} {a['role']}{' (standby)' if a['standby'] else ''}" for a in agents]
+    click.echo(aligned([("Agent", "Role"), *((name_of(each.address), _role(each)) for each in entries)]))
     if jobs:
-        lines += ["", f"{'Job':<16}{'State':<12}Best cost"]
-        lines += [f"{j.job:<15} {j.state:<12}{'' if j.cost is None else format_cost(j.cost)}" for j in jobs]
-    click.echo("\n".join(printable(line.rstrip()) for line in lines))
+        titles = "Job", "State", "Best cost", "Started", "Name", "Size"
+        click.echo("\n" + aligned([titles, *map(_job_row, jobs)]))
+
+
+def _role(entry: Entry) -> str:
+    return entry.role + (" (suspended)" if entry.suspended else " (standby)" if entry.standby else "")
+
+
+def _job_row(job: JobSummary) -> tuple[str, ...]:
+    cost = "" if job.cost is None else format_cost(job.cost)
+    started = time.strftime("%Y-%m-%d %H:%M:%S %Z", time.localtime(job.started_at)) if job.started_at else ""
+    return job.job, job.status or job.state, cost, started, job.name or "", job.size or ""
 
 
 def _as_json(**fields: object) -> str:

@@ -25,18 +25,22 @@ ResultT = TypeVar("ResultT")
 _MOVE_SECONDS = 600
 
 
-def submit(deployment: Deployment, problem: Problem, **options: Unpack[Options]) -> str:
-    """Queue a job, and return its name."""
-    return _as_client(deployment, partial(session.submit, request=checked_request(problem, options)))
+def submit(
+    deployment: Deployment, problem: Problem, name: str | None = None, **options: Unpack[Options]
+) -> str:
+    """Queue a job, and return its id."""
+    request = checked_request(problem, options).named(name)
+    return _as_client(deployment, partial(session.submit, request=request))
 
 
 def solve(
     deployment: Deployment,
     problem: Problem,
     on_accepted: Callable[[str, int], object],
+    name: str | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    request = checked_request(problem, options)
+    request = checked_request(problem, options).named(name)
     relay = session.Relay(request.progress, request.stop)
     return session.run_job(request, partial(join_society, deployment, request), relay, on_accepted)
 
@@ -44,7 +48,7 @@ def solve(
 def collect(
     deployment: Deployment, job: str, progress: ProgressCallback | None = None
 ) -> tuple[Problem, Result]:
-    return _as_client(deployment, partial(session.collect, job=_checked_name(job), progress=progress))
+    return _as_client(deployment, partial(session.collect, job=_checked_name(job), progress=progress))[1:]
 
 
 def cancel(deployment: Deployment, job: str) -> None:
@@ -89,5 +93,5 @@ def _as_client(deployment: Deployment, act: Callable[[JobClient], Awaitable[Resu
 
 def _checked_name(job: str) -> str:
     if not re.fullmatch(JOB_NAME, job):
-        raise InputError(f"{job!r} is not the name of a job: see maom status")
+        raise InputError(f"{job!r} is not the id of a job: see maom status")
     return job

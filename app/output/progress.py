@@ -16,6 +16,7 @@ from maom.output.text import counted, format_cost, printable
 from maom.result import Progress
 
 COMPILING = "Compiling the search kernels for this kind of problem. Later runs start at once."
+_PAUSED = "paused until it is resumed in the inspector"
 REDRAW_SECONDS = 0.25
 LONGEST_SILENCE_SECONDS = 60
 
@@ -58,13 +59,16 @@ def _is_in_notebook() -> bool:
 
 
 def _describe(progress: Progress) -> str:
+    if progress.queued_behind is not None:
+        return f"queued behind job {progress.queued_behind}" + (f", which is {_PAUSED}" * progress.paused)
     if progress.cost is None:
         if progress.phase == "compiling":
             return "compiling"
         return f"setting up, for {progress.seconds:.0f} s" if progress.seconds else "starting the agents"
     generations = counted(progress.generations, "generation")
     unit = "simulated s" if progress.simulated else "s"
-    return f"{progress.seconds:6.1f} {unit}  best {format_cost(progress.cost)}  {generations}"
+    text = f"{progress.seconds:6.1f} {unit}  best {format_cost(progress.cost)}  {generations}"
+    return f"{text}  {_PAUSED}" if progress.paused else text
 
 
 class PlainLines:
@@ -74,19 +78,28 @@ class PlainLines:
         self._title = title
         self._due, self._set_up_due = 0.0, 1.0
         self._compiling = False
+        self._hindrance: tuple[bool, str | None] = False, None
 
     def __call__(self, progress: Progress) -> None:
+        before, self._hindrance = self._hindrance, (progress.paused, progress.queued_behind)
+        is_news = before != self._hindrance
+        if progress.queued_behind is not None and is_news:
+            _say(_as_sentence(_describe(progress)))
         if progress.phase == "compiling" and not self._compiling:
             self._compiling = True
             _say(COMPILING)
         if progress.phase == "starting" and progress.seconds >= self._set_up_due:
             self._set_up_due = 2 * progress.seconds
-            _say(_describe(progress).capitalize())
-        if progress.cost is not None and progress.seconds >= self._due:
+            _say(_as_sentence(_describe(progress)))
+        if progress.cost is not None and (progress.seconds >= self._due or is_news):
             if not self._due:
                 _say(self._title)
             self._due = progress.seconds + min(max(progress.seconds, 1), LONGEST_SILENCE_SECONDS)
             _say(_describe(progress))
+
+
+def _as_sentence(text: str) -> str:
+    return text[0].upper() + text[1:]
 
 
 def _say(line: str) -> None:
@@ -151,7 +164,9 @@ def _terminal_bar(title: str) -> Iterator[tuple[Display, Callable[[str], None]]]
         if progress.phase != phase:
             console.out(COMPILING if progress.phase == "compiling" else printable(title))
         phase = progress.phase
-        bar.update(task, completed=progress.fraction, description=_describe(progress), refresh=True)
+        bar.update(
+            task, completed=progress.fraction, description=printable(_describe(progress)), refresh=True
+        )
 
     with bar:
         console.show_cursor()  # A killed run could not bring it back.

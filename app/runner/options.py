@@ -8,11 +8,11 @@ import os
 import secrets
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, get_args
 
-from maom.agents.fipa.ontology import Budget
+from maom.agents.fipa.ontology import LONGEST_NAME, Budget
 from maom.agents.launch.invitation import check_invitation
 from maom.config.loading import Config, load_settings
 from maom.config.settings import Settings
@@ -71,6 +71,12 @@ class Request:
     stop: threading.Event | None
     inspect: Inspector | None
     invite: File | None
+    name: str | None = None
+
+    def named(self, name: str | None) -> Request:
+        if name is not None and len(name) > LONGEST_NAME:
+            raise InputError(f"a job's name has at most {LONGEST_NAME} characters, not {len(name)}")
+        return replace(self, name=name)
 
 
 def checked_request(problem: Problem, options: Options) -> Request:

@@ -13,10 +13,10 @@ from typing import Any, Literal, TypeVar
 from numpy.typing import ArrayLike
 
 from maom.agents import host, names
-from maom.agents.fipa.ontology import FaultRecord, Outcome, Report
+from maom.agents.fipa.ontology import FaultRecord, Outcome, Report, Solve
 from maom.agents.jobs.client import JobClient
 from maom.agents.jobs.faults import FAILURE, SAVE, FaultLog
-from maom.agents.jobs.service import STOPPED_EARLY
+from maom.agents.jobs.store import STOPPED_EARLY
 from maom.agents.platform.event_loop import new_event_loop
 from maom.agents.platform.simulation.loop import SimulatedLoop
 from maom.config.loading import load_settings
@@ -51,6 +51,7 @@ class Relay:
         self._was_told_to_stop = False
         self.error: Exception | None = None
         self.faults, self._seconds = FaultLog(), 0.0
+        self._ahead: tuple[Report, float] | None = None
 
     def tell(self, progress: Progress) -> None:
         self._phase = progress.phase
@@ -67,12 +68,19 @@ class Relay:
             self.tell(Progress("compiling"))
 
     async def keep_telling_of_set_up(self) -> None:
-        """Until the first report, once set-up has taken a second."""
+        """Until the first report, once set-up or the wait for another job has taken a second."""
         began = host.monotonic()
         await asyncio.sleep(_SET_UP_SECONDS)
         while self._phase != "searching":
-            self.tell(Progress(self._phase, host.monotonic() - began))
+            if self._ahead is not None and host.monotonic() - self._ahead[1] < _SET_UP_SECONDS:
+                ahead, began = self._ahead[0], host.monotonic()
+                self.tell(Progress(self._phase, paused=ahead.paused, queued_behind=ahead.job))
+            else:
+                self.tell(Progress(self._phase, host.monotonic() - began))
             await asyncio.sleep(_SET_UP_SECONDS / 2)
+
+    def note_job_ahead(self, report: Report) -> None:
+        self._ahead = report, host.monotonic()
 
     def tell_fault(self, kind: str, cause: str) -> None:
         """One of the client's own."""
@@ -83,7 +91,8 @@ class Relay:
         self._seconds = now.seconds
         for fault in self.faults.merge(now.faults):
             _warn(fault)
-        self.tell(Progress("searching", now.seconds, now.cost, now.generations, now.iterations, now.fraction))
+        figures = now.seconds, now.cost, now.generations, now.iterations, now.fraction
+        self.tell(Progress("searching", *figures, paused=now.paused))
 
     def should_stop(self) -> bool:
         # A callback that always says stop still gets a result.
@@ -113,7 +122,7 @@ def run_job(
                 on_accepted(job, queue.index(job) if job in queue else 0)
             checkpoints = CheckpointWriter(request, jobs, job, relay.tell_fault)
             with jobs.agent.in_background(jobs.agent.forever(checkpoints.keep_saving)):
-                outcome = await jobs.collect(job, relay.tell_report, relay.should_stop)
+                outcome = await jobs.collect(job, relay.tell_report, relay.should_stop, relay.note_job_ahead)
             relay.tell_report(outcome.report)
             outcome = await checkpoints.finish(outcome)
         return outcome.model_copy(update={"traffic": jobs.traffic() or outcome.traffic})
@@ -142,16 +151,20 @@ async def submit(jobs: JobClient, request: Request) -> str:
     if settings.simulation.events:  # That society outlasts its decision makers, and has these from its start.
         settings = settings.model_copy(update={"agents": {}, "network": NetworkSettings()})
     settings = settings.model_copy(update={"simulation": load_settings().simulation})
-    return await jobs.submit(problem, settings, request.budget, request.seed, request.start, request.resume)
+    return await jobs.submit(
+        problem, settings, request.budget, request.seed, request.start, request.resume, request.name
+    )
 
 
 async def collect(
     jobs: JobClient, job: str, progress: ProgressCallback | None = None
-) -> tuple[Problem, Result]:
-    """The result of a job that was submitted earlier, with its problem."""
+) -> tuple[Solve, Problem, Result]:
+    """A job that was submitted earlier, with its problem and its result."""
     asked, problem = await jobs.recall(job)
-    outcome = await jobs.collect(job, Relay(progress).tell_report)
-    return problem, verified(problem, asked.seed, asked.start, outcome)
+    relay = Relay(progress)
+    with jobs.agent.in_background(relay.keep_telling_of_set_up()):
+        outcome = await jobs.collect(job, relay.tell_report, on_job_ahead=relay.note_job_ahead)
+    return asked, problem, verified(problem, asked.seed, asked.start, outcome)
 
 
 def run_until(

@@ -87,7 +87,8 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         assert json.loads((await to_thread(client.communicate, timeout=250))[0])["cost"] == 790
         job = (await command("submit", "four.dat", "--time", "3600", "--seed", "7", "--detach")).strip()
         status = json.loads(await command("status", "--json"))
-        assert {"name": "far-away", "role": "local-search", "standby": False} in status["agents"]
+        far_away = {"name": "far-away", "role": "local-search", "standby": False, "suspended": False}
+        assert far_away in status["agents"]
         assert [job["state"] for job in status["jobs"]] == ["finished", "running"]
         await society.until(lambda: list(tmp_path.glob(f"state/jobs/*{job}/checkpoint.json")))
         assert "on standby" in await command("migrate", "far-away", code=1)
@@ -96,7 +97,7 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         assert (result["stop_reason"], result["seed"]) == ("stopped", 7)
         await command("check", "four.dat", "four.sln")
         assert "there is no job" in await command("collect", "unknown", code=1)
-        assert "not the name of a job" in await command("cancel", "../..", code=2)
+        assert "not the id of a job" in await command("cancel", "../..", code=2)
 
         worker.send_signal(signal.SIGTERM)
         log = (await to_thread(worker.communicate, timeout=60))[1]

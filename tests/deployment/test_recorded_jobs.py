@@ -82,7 +82,7 @@ async def test_a_job_means_the_same_to_solve_and_to_submit(prosody, society_on, 
             assert submitted.traffic.answers.get(kind) == solved.traffic.answers.get(kind)
         assert submitted.traffic.answer_seconds["perturb"] > 0
         assert submitted.messages == pytest.approx(solved.messages, rel=0.3)
-    collected = (await session.collect(society.jobs, (await society.jobs.summaries())[-1].job))[1]
+    collected = (await session.collect(society.jobs, (await society.jobs.summaries())[-1].job))[-1]
     assert (collected.messages, collected.traffic) == (submitted.messages, submitted.traffic)
 
 

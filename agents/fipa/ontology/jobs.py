@@ -22,6 +22,9 @@ from maom.agents.fipa.traffic import Tally
 from maom.config.settings import Settings
 from maom.core.problem import Cost
 
+LONGEST_NAME = 100
+JobStatus = Literal["queued", "preparing", "running", "paused", "finished", "cancelled", "failed"]
+
 
 class Solve(AboutJob):
     type: Literal["solve"] = "solve"
@@ -32,6 +35,10 @@ class Solve(AboutJob):
     start: list[int] | None = None
     resume: Parcel | None = None
     """A checkpoint to go on from."""
+    name: str | None = Field(default=None, max_length=LONGEST_NAME)
+    """For people. `job` is what identifies it."""
+    size: str | None = Field(default=None, max_length=LONGEST_NAME)
+    """The problem's, in words."""
 
 
 class Accepted(AboutJob):
@@ -65,6 +72,12 @@ class JobSummary(Part):
     job: str
     state: Literal["queued", "running", "finished"]
     cost: Cost | None = None
+    status: JobStatus | None = None
+    """`state` in more detail."""
+    name: str | None = None
+    size: str | None = None
+    submitted_at: float | None = None
+    started_at: float | None = None
 
 
 class Jobs(Content):

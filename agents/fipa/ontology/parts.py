@@ -93,6 +93,13 @@ class Budget(Part):
     generations: int | None = Field(default=None, ge=1)
 
 
+class Stagnation(Part):
+    """How long the chooser has gone without a gain."""
+
+    count: Count
+    unit: Literal["generation", "batch", "iteration"]
+
+
 class Decision(Part):
     """Why an action was chosen. It rides on the message that follows from it, for whoever is watching."""
 
@@ -101,6 +108,7 @@ class Decision(Part):
     action: str
     probabilities: dict[str, float]
     weights: Weights
+    stagnation: Stagnation | None = None
 
 
 class Credit(Part):

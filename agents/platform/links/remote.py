@@ -26,6 +26,7 @@ AgentT = TypeVar("AgentT", bound=FipaAgent)
 _LOGIN_SECONDS = 10
 _RETRY_SECONDS, _RETRY_AFTER_REFUSAL_SECONDS = 0.5, 5
 _PING_SECONDS, _MOST_UNANSWERED_PINGS = 2, 3
+_NAME_CHARACTERS = "0123456789abcdefghjkmnpqrstvwxyz"  # None can be mistaken for another.
 _PING = '<iq type="get" id="ping"><ping xmlns="urn:xmpp:ping"/></iq>'
 _MOST_STANZA_BYTES = 255 * 1024  # A server would hang up on more.
 
@@ -90,7 +91,8 @@ async def _stay_connected(agent: FipaAgent, deployment: Deployment, ready: async
         link, pause = None, _RETRY_SECONDS
         try:
             link = await _new_link(agent, deployment, trust)
-            logger.info("Connected to %s:%d", deployment.host, deployment.port)
+            if trouble:
+                logger.info("Connected to %s:%d", deployment.host, deployment.port)
             ready.set()
             await link.watch()
             trouble = str(agent.offline_reason)
@@ -115,7 +117,7 @@ async def logged_in(
     deployment: Deployment, role: str, create: Callable[[str, str], AgentT], name: str | None = None
 ) -> AsyncIterator[AgentT]:
     """A running agent, made from its address and password. Any number can share the account of a role."""
-    name = name or f"{role}-{secrets.token_hex(3)}"
+    name = name or f"{role}-{''.join(secrets.choice(_NAME_CHARACTERS) for _ in range(4))}"
     check_names([name])
     account = deployment.account or role
     agent = create(f"{deployment.jid(account)}/{name}", deployment.password_of(account))
