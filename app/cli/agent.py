@@ -3,19 +3,28 @@
 from __future__ import annotations
 
 import logging
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from maom.agents import names
+from maom.agents.platform.addresses import name_of
 from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
+from maom.cli.serving import wait_for
 from maom.cli.society_options import society_options
 from maom.cli.terminal import say
 
 if TYPE_CHECKING:
     from maom.config.deployment import Deployment
+
+# What these log as information is a fault, a lost connection or a user's intervention.
+_LOGGERS_OF_TROUBLE = [
+    f"maom.agents.{name}"
+    for name in ("decision_maker.run", "fipa.spade_base", "platform.links.remote", "platform.management")
+]
 
 
 @click.command()
@@ -24,7 +33,8 @@ if TYPE_CHECKING:
 @click.option("--host", default="127.0.0.1", show_default=True, help="Where agents reach the server.")
 @click.option("--port", default=5222, show_default=True, help="The server's port.")
 @click.option("--listen", default="127.0.0.1", show_default=True, help="The address that the server binds.")
-def init(folder: Path, domain: str, host: str, port: int, listen: str) -> None:
+@click.option("-q", "--quiet", is_flag=True, help="Do not say how to go on.")
+def init(folder: Path, domain: str, host: str, port: int, listen: str, quiet: bool) -> None:
     """Make a society's secrets and its Prosody configuration.
 
     FOLDER/server is for Prosody alone, and FOLDER/members goes to each agent's host. Secrets that are
@@ -38,8 +48,9 @@ def init(folder: Path, domain: str, host: str, port: int, listen: str) -> None:
     from maom.deployment.init import init_society
 
     server, members = init_society(folder, domain, host, port, listen)
-    say(f"The server starts with: prosody -F --config {server}")
-    say(f"An agent starts with: maom agent ROLE --society {members}")
+    if not quiet:
+        say(f"The server starts with: prosody -F --config {server}")
+        say(f"An agent starts with: maom agent ROLE --society {members}")
 
 
 class _Role(click.Choice):  # type: ignore[type-arg]
@@ -52,15 +63,27 @@ class _Role(click.Choice):  # type: ignore[type-arg]
 @click.command()
 @click.argument("role", type=_Role((*names.ROLES, names.ISLAND)), metavar="ROLE")
 @society_options
-@click.option("--name", help="Unique in the society. By default the role and a random ending.")
+@click.option(
+    "--name", help="Unique in the society. By default the role, with a random ending or MAOM_NUMBER."
+)
 @click.option("--standby", is_flag=True, help="Do no work until an agent of this role migrates here.")
-def agent(role: str, deployment: Deployment, name: str | None, standby: bool) -> None:
+@click.option("-q", "--quiet", is_flag=True, envvar="MAOM_QUIET", help="Log only trouble (or MAOM_QUIET).")
+@click.option(
+    "--linger",
+    is_flag=True,
+    envvar="MAOM_LINGER",
+    help="Once retired, wait to be stopped, so that a supervisor does not start it again (or MAOM_LINGER).",
+)
+def agent(
+    role: str, deployment: Deployment, name: str | None, standby: bool, quiet: bool, linger: bool
+) -> None:
     """Run one long-lived agent on an XMPP server.
 
     ROLE is directory, decision-maker, local-search, perturbation, crossover, island (a further decision maker,
     for jobs with --islands), or one that the society file adds.
 
-    It runs until Ctrl-C or SIGTERM. A society has one directory, one decision maker and any number of the rest.
+    It runs until Ctrl-C or SIGTERM, or until it is retired. A society has one directory, one decision maker
+    and any number of the rest.
 
     \b
     Examples:
@@ -77,6 +100,8 @@ def agent(role: str, deployment: Deployment, name: str | None, standby: bool) ->
         raise click.UsageError(f"{role!r} is not one of the roles: {', '.join(roles)}")
     if role == names.DIRECTORY and (name or standby):
         raise click.UsageError("the directory has a fixed name, and keeps nothing that could migrate")
+    if name is None and (number := os.environ.get("MAOM_NUMBER")):
+        name = f"{role}-{number}"
     with stop_on_signals() as stop:
         import asyncio
 
@@ -84,15 +109,20 @@ def agent(role: str, deployment: Deployment, name: str | None, standby: bool) ->
         from maom.runner.session import run_until
 
         logger = logging.getLogger("maom")
-        logger.setLevel(logging.INFO)
+        logger.setLevel(logging.WARNING if quiet else logging.INFO)
+        for module in _LOGGERS_OF_TROUBLE:
+            logging.getLogger(module).setLevel(logging.INFO)
         logger.addHandler(_Lines())
 
         async def live() -> None:
-            async with standalone_agent(deployment, role, name, standby) as member:
-                logger.info("Running as %s", member.address)
-                await asyncio.Event().wait()
+            retired = asyncio.Event()
+            async with standalone_agent(deployment, role, name, standby, on_retired=retired.set) as member:
+                logger.info("Running as %s", name_of(member.address))
+                await retired.wait()
 
         run_until(stop.is_set, live())
+        if linger:
+            wait_for(stop)
         logger.info("Stopped")
 
 
@@ -116,7 +146,7 @@ def migrate(name: str, deployment: Deployment, to: str | None) -> None:
     \b
     Examples:
       maom agent local-search --society society.toml --standby --name spare  # on the new host
-      maom migrate local-search-3f2a9c --society society.toml --to spare
+      maom migrate local-search-3f2a --society society.toml --to spare
     """
     from maom.deployment import commands
     from maom.output.text import printable

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 import click
 
 from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
-from maom.cli.serving import announce, wait_for
+from maom.cli.serving import announce, wait_for, welcome
 from maom.cli.society_options import society_option, society_unless_trace
 
 EXAMPLES = """\b
@@ -33,8 +34,18 @@ Examples:
     "--port", type=click.IntRange(0, 65535), default=0, metavar="PORT", help="By default, a free one."
 )
 @click.option("--allow-host", multiple=True, metavar="NAME", help="Also answer under this name. Repeatable.")
+@click.option(
+    "--example",
+    metavar="NAME",
+    help="Have an idle society solve this example, such as hospital, and print the link only then.",
+)
 def inspect(
-    trace: Path | None, society: Path | None, host: str, port: int, allow_host: tuple[str, ...]
+    trace: Path | None,
+    society: Path | None,
+    host: str,
+    port: int,
+    allow_host: tuple[str, ...],
+    example: str | None,
 ) -> None:
     """Watch a running society in a browser, or replay a TRACE.
 
@@ -43,14 +54,23 @@ def inspect(
     # First of all: a container's first process is not sent the signals for which it has no handler.
     with stop_on_signals() as stop:
         deployment = society_unless_trace(trace, society)
+        if example is not None:
+            from maom.web import examples
+
+            if deployment is None:
+                raise click.UsageError("--example needs a society, not a trace")
+            examples.example(example)
         from maom.web.inspector import Inspector
 
         with Inspector(trace, host=host, port=port, allowed_hosts=allow_host) as inspector:
-            announce(inspector)
+            if example is None:
+                announce(inspector)
             if deployment is None:
                 wait_for(stop)
             else:
                 from maom.runner.session import run_until
                 from maom.web.society import watch_society
 
-                run_until(stop.is_set, watch_society(inspector, deployment))
+                run_until(
+                    stop.is_set, watch_society(inspector, deployment, example, partial(welcome, inspector))
+                )

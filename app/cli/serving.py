@@ -19,6 +19,12 @@ def announce(inspector: Inspector) -> None:
     say(f"Inspector: {inspector.url}")
 
 
+def welcome(inspector: Inspector, standing: str) -> None:
+    say(standing)
+    say("Open this link to watch them, steer them and give them problems of your own:")
+    announce(inspector)
+
+
 def wait_for(stop: threading.Event) -> None:
     while not pause(stop, 0.1):
         pass

@@ -12,9 +12,9 @@ from maom.cli.society_options import society_option, society_unless_trace
 
 EXAMPLES = """\b
 Examples:
-  Record a run, and read it without the progress reports:
+  Record a run, and read it without leases and progress reports:
     maom solve nug30 --time 5 --trace run.jsonl
-    maom sniff run.jsonl --hide report
+    maom sniff run.jsonl --hide routine
   See what one agent was asked, and what it answered:
     maom sniff run.jsonl --agent local-search-1
   Wait for trouble in a running society:
@@ -32,7 +32,12 @@ Examples:
 @click.option("--protocol", multiple=True, metavar="NAME", help="Such as fipa-request or fipa-subscribe.")
 @click.option("--conversation", multiple=True, metavar="ID", help="Of this conversation.")
 @click.option("--text", default="", metavar="TEXT", help="With this in its content, in any case.")
-@click.option("--hide", multiple=True, metavar="TYPE", help="Leave out this type of content, such as report.")
+@click.option(
+    "--hide",
+    multiple=True,
+    metavar="TYPE",
+    help="Leave out a type of content, or all that is routine.",
+)
 @click.option("-f", "--follow", is_flag=True, help="Go on reading TRACE as it grows.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON Lines, which make a trace.")
 def sniff(
@@ -48,7 +53,7 @@ def sniff(
         from maom.inspector.state.entry import Filter
         from maom.inspector.trace import read_lines
 
-        printer = Printer(Filter.of(parts.__getitem__, text), as_json)
+        printer = Printer(Filter.of(lambda part: parts.get(part, ()), text), as_json)
         if deployment is not None:
             from maom.runner.session import run_until
 

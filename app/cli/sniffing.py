@@ -15,6 +15,7 @@ from maom.config.deployment import Deployment
 from maom.inspector.capture.standalone import listening
 from maom.inspector.state.activity import Activity
 from maom.inspector.state.entry import Entry, Filter
+from maom.inspector.state.meaning import Interpreter
 from maom.inspector.trace import Record
 from maom.output.text import printable
 
@@ -22,11 +23,11 @@ from maom.output.text import printable
 class Printer:
     def __init__(self, passes: Filter, as_json: bool) -> None:
         self._passes, self._as_json = passes, as_json
-        self._activity = Activity()
+        self._activity, self._interpreter = Activity(), Interpreter()
 
     def show(self, messages: Iterable[tuple[str, Record]]) -> None:
         for line, record in messages:
-            entry = Entry.of(0, line, record, self._activity.take(record))
+            entry = Entry.of(0, line, record, self._activity.take(record), self._interpreter.take(record))
             if self._passes(entry):
                 # JSON is written anew, so that all but ASCII is escaped.
                 click.echo(json.dumps(record, separators=(",", ":")) if self._as_json else _described(entry))

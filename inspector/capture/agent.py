@@ -20,7 +20,7 @@ from maom.agents.fipa.protocol import reason_text
 from maom.agents.fipa.spade_base import Message
 from maom.agents.platform.tap import trace_line
 from maom.inspector.capture.inbox import Inbox
-from maom.inspector.capture.listener import HEARTBEAT_SECONDS, REPLY_SECONDS, Listener
+from maom.inspector.capture.listener import HEARTBEAT_SECONDS, REPLY_SECONDS, Listener, Outage
 
 MOST_ANSWERS = 3
 MOST_DEPARTED = 32
@@ -102,6 +102,14 @@ class InspectorAgent(FipaAgent):
             roster[member.address] = {"role": member.role, "absence": "lost" if listener.is_lost else None}
         return roster
 
+    def outages(self) -> dict[str, Outage]:
+        """By address. A client may leave at any moment, so it has none. Any thread may call this."""
+        return {
+            member.address: outage
+            for member, (listener, _) in self._watched.copy().items()
+            if (outage := listener.outage) and member.role != names.CLIENT
+        }
+
     async def _keep_asking_for_reports(self, decision_maker: str) -> None:
         while True:
             with contextlib.suppress(ConversationError):
@@ -171,7 +179,7 @@ class InspectorAgent(FipaAgent):
         if message.content.startswith(_TO_A_TAP) and message.conversation_id not in self._answers:
             self._with_taps[message.protocol].append(message.conversation_id)
         elif message.conversation_id not in self._with_taps.get(message.protocol, ()):
-            self._inbox.put([line_of(message)])
+            self._inbox.put([line_of(message)], sender=self.address)
 
 
 async def _wait_until(deadline: float, tasks: list[asyncio.Task[None]]) -> None:

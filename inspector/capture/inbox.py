@@ -7,7 +7,9 @@ import itertools
 import json
 import threading
 import time
+from typing import NamedTuple
 
+from maom.agents.fipa.recent import Recent
 from maom.agents.platform.tap import BATCH_SECONDS
 from maom.inspector.trace import Record, fault_in
 
@@ -15,6 +17,16 @@ HOLD_SECONDS = 2 * BATCH_SECONDS
 """Long enough for an earlier message to come in another agent's batch."""
 LONGEST_HOLD_SECONDS = 2
 MOST_CHARACTERS = 32_000_000
+_MOST_AGENTS = 1024
+
+
+class Missed(NamedTuple):
+    """Of what one agent has sent."""
+
+    dropped: int = 0
+    dropped_at: float = 0
+    """The latest time, on the monotonic clock."""
+    interruptions: int = 0
 
 
 class Inbox:
@@ -22,22 +34,37 @@ class Inbox:
         self.dropped = 0
         self.interruptions = 0
         """How often a tap's stream broke off, and an unknown number of messages was missed."""
+        self._missed: Recent[str, Missed] = Recent(_MOST_AGENTS)
         self._lock = threading.Lock()
         self._room = most_characters
         self._arrived: list[tuple[float, str]] = []
         self._held: list[tuple[float, int, float, str, Record]] = []
         self._order = itertools.count()
 
-    def put(self, lines: list[str], dropped: int = 0) -> None:
+    def put(self, lines: list[str], dropped: int = 0, sender: str = "") -> None:
         now = time.monotonic()
         with self._lock:
-            self.dropped += dropped
             for line in lines:
                 if len(line) > self._room:
-                    self.dropped += 1
+                    dropped += 1
                 else:
                     self._room -= len(line)
                     self._arrived.append((now, line))
+            if dropped:
+                self.dropped += dropped
+                before = self._missed.get(sender, Missed())
+                self._missed.note(sender, before._replace(dropped=before.dropped + dropped, dropped_at=now))
+
+    def note_interruption(self, sender: str) -> None:
+        with self._lock:
+            self.interruptions += 1
+            before = self._missed.get(sender, Missed())
+            self._missed.note(sender, before._replace(interruptions=before.interruptions + 1))
+
+    def missed(self) -> dict[str, Missed]:
+        """By the sender's address."""
+        with self._lock:
+            return dict(self._missed)
 
     def take(self, *, everything: bool = False) -> list[tuple[str, Record]]:
         """The messages that have waited long enough, in the order sent."""

@@ -6,10 +6,11 @@ import asyncio
 import contextlib
 import math
 import time
+from typing import NamedTuple
 
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Done
-from maom.agents.fipa.errors import ConversationError, TimedOut
+from maom.agents.fipa.errors import ConversationError, NotUnderstood, TimedOut
 from maom.agents.platform.tap import MOST_UNREAD_PIECES, Heard, Overheard, WatchMessages
 from maom.inspector.capture.inbox import Inbox
 
@@ -18,11 +19,18 @@ REPLY_SECONDS = 10
 _LONGEST_LINE = 2**21
 
 
+class Outage(NamedTuple):
+    since: float
+    cause: str
+
+
 class Listener:
     """Saying how far it has read is also how a listener learns that its agent is still there."""
 
     def __init__(self, agent: FipaAgent, peer: str, inbox: Inbox) -> None:
         self.is_lost = False
+        self.outage: Outage | None = None
+        """Not of an agent that has yet to be reached, which may only be starting."""
         self._answered_at = -math.inf
         self.has_tried = asyncio.Event()
         self._agent, self._peer, self._inbox = agent, peer, inbox
@@ -39,35 +47,49 @@ class Listener:
     async def listen(self) -> None:
         """Until cancelled, and subscribing again whenever the subscription is lost."""
         while True:
-            with contextlib.suppress(ConversationError):
+            try:
                 await self._follow_subscription()
-            self.is_lost = True
+            except ConversationError as error:
+                self._lose(error)
             self.has_tried.set()
             await asyncio.sleep(HEARTBEAT_SECONDS)
 
+    def _lose(self, error: ConversationError) -> None:
+        self.is_lost, has_no_tap = True, isinstance(error, NotUnderstood)
+        if self.outage is None and (has_no_tap or self._answered_at > -math.inf):
+            cause = str(error).removeprefix(f"{self._peer}: ").replace(self._peer, "it")
+            self.outage = Outage(time.monotonic(), "it offers no tap" if has_no_tap else cause)
+
+    def _note_answer(self) -> None:
+        self.is_lost, self.outage, self._answered_at = False, None, time.monotonic()
+
     async def _follow_subscription(self) -> None:
+        """It ends by raising why."""
         self._read = self._acknowledged = self._dropped = 0
         self._unfinished = ""
         subscription = await self._agent.subscribe(
             self._peer, WatchMessages(), expect=Overheard, on_update=self._take, timeout=REPLY_SECONDS
         )
-        self._inbox.interruptions += self.has_tried.is_set()
-        self.is_lost, self._answered_at = False, time.monotonic()
+        if self._answered_at > -math.inf:
+            self._inbox.note_interruption(self._peer)
+        self._note_answer()
         self.has_tried.set()
         try:
             while subscription.error is None:
                 with contextlib.suppress(TimeoutError):
                     async with asyncio.timeout(HEARTBEAT_SECONDS):
                         await self._should_acknowledge.wait()
-                if (
-                    self._is_leaving
-                ):  # A request that is cut short would leave its cancel in the others' trace.
+                # A request that is cut short would leave its cancel in the others' trace.
+                if self._is_leaving:
                     await asyncio.Event().wait()
+                if subscription.error is not None:  # It says why, which a failed request would not.
+                    break
                 try:
                     await self._acknowledge()
-                    self.is_lost, self._answered_at = False, time.monotonic()
-                except TimedOut:  # It may only be slow, and then its backlog is still to come.
-                    self.is_lost = True
+                    self._note_answer()
+                except TimedOut as error:  # It may only be slow, and then its backlog is still to come.
+                    self._lose(error)
+            raise subscription.error
         finally:
             subscription.cancel()
 
@@ -89,9 +111,9 @@ class Listener:
     def _take(self, piece: Overheard) -> None:
         if piece.number != self._read + 1 or len(self._unfinished) > _LONGEST_LINE:
             self._unfinished = ""
-            self._inbox.interruptions += 1
+            self._inbox.note_interruption(self._peer)
         *lines, self._unfinished = (self._unfinished + piece.text).split("\n")
-        self._inbox.put(lines, dropped=max(0, piece.dropped - self._dropped))
+        self._inbox.put(lines, dropped=max(0, piece.dropped - self._dropped), sender=self._peer)
         self._read, self._dropped = piece.number, piece.dropped
         if self._read - self._acknowledged >= MOST_UNREAD_PIECES // 4:
             self._should_acknowledge.set()

@@ -9,12 +9,13 @@ from collections.abc import AsyncIterator, Callable
 from functools import partial
 
 from maom.agents import names
+from maom.agents.platform.addresses import name_of
 from maom.agents.platform.directory import Entry, follow
 from maom.agents.platform.links.remote import logged_in
 from maom.agents.platform.tap import BATCH_SECONDS
 from maom.config.deployment import Deployment
 from maom.inspector.capture.agent import InspectorAgent, Member
-from maom.inspector.capture.inbox import Inbox
+from maom.inspector.capture.inbox import Inbox, Missed
 from maom.inspector.trace import Record
 
 # An agent that stops at the same moment never answers, and whoever stops a process soon kills it.
@@ -55,13 +56,15 @@ async def listening(
 
     async def keep_taking() -> None:
         while True:
-            dropped, interruptions = inbox.dropped, inbox.interruptions
+            before = inbox.missed()
             await asyncio.sleep(BATCH_SECONDS)
             await asyncio.to_thread(pass_on, everything=False)
-            if inbox.dropped > dropped:
-                warn(f"messages dropped: {inbox.dropped - dropped:,}")
-            if inbox.interruptions > interruptions:
-                warn("contact with an agent was broken, and what it sent meanwhile is missing")
+            for address, missed in inbox.missed().items():
+                name, earlier = name_of(address), before.get(address, Missed())
+                if missed.dropped > earlier.dropped:
+                    warn(f"messages of {name} dropped: {missed.dropped - earlier.dropped:,}")
+                if missed.interruptions > earlier.interruptions:
+                    warn(f"contact with {name} was broken, and what it sent meanwhile is missing")
 
     try:
         async with joined(deployment, partial(InspectorAgent, inbox=inbox), ask_for_reports=False) as agent:

@@ -1,12 +1,14 @@
 // The server, and the token that the printed link carries.
 
 /** The server answered, and said no. */
-export class Refusal extends Error {}
+class Refusal extends Error {}
+
+export const reasonOf = (error) => (error instanceof Refusal ? error.message : "the inspector cannot be reached");
 
 export function adoptToken() {
   const token = new URLSearchParams(location.hash.slice(1)).get("token");
   if (token) {
-    sessionStorage.setItem("token", token);
+    localStorage.setItem("token", token); // so that other tabs have it too
     history.replaceState(null, "", location.pathname); // out of sight when the screen is shared
   }
 }
@@ -31,10 +33,10 @@ export async function get(path, parameters) {
 export async function post(path, body = {}, parameters = {}) {
   return checked(await fetch(address(path, parameters), {
     method: "POST",
-    headers: { Authorization: `Bearer ${sessionStorage.getItem("token")}` },
-    body: body instanceof Blob ? body : JSON.stringify(body),
+    headers: { Authorization: `Bearer ${localStorage.getItem("token")}` },
+    body: body instanceof FormData ? body : JSON.stringify(body),
   }));
 }
 
 export const holdsToken = async () =>
-  Boolean(sessionStorage.getItem("token")) && post("token").then(() => true, () => false);
+  Boolean(localStorage.getItem("token")) && post("token").then(() => true, () => false);

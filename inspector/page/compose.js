@@ -1,8 +1,9 @@
 // The Compose view: any message to any agent, and what it answers.
 
 import { post } from "./api.js";
+import { attempt } from "./attempt.js";
 import { byId, empty, html, pill, redraw, setOptions, setText } from "./dom.js";
-import { attempt } from "./header.js";
+import { folded } from "./folding.js";
 import { session } from "./session.js";
 import { toneOf } from "./words.js";
 
@@ -66,7 +67,7 @@ form.addEventListener("submit", (event) => {
 });
 
 const answer = ({ envelope: { performative, sender }, content }) =>
-  html("article", null, pill(performative, toneOf(performative)), ` from ${session.nameOf(sender)}`, html("pre", { tabindex: 0 }, content));
+  html("article", null, pill(performative, toneOf(performative)), ` from ${session.nameOf(sender)}`, html("pre", { tabindex: 0 }, folded(content)));
 
 export function drawCompose() {
   const { state, canAct } = session;

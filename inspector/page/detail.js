@@ -1,7 +1,9 @@
 // One message in full.
 
-import { address, get, Refusal } from "./api.js";
+import { stepLink } from "./algorithm.js";
+import { address, get, reasonOf } from "./api.js";
 import { byId, empty, html, pill, redraw } from "./dom.js";
+import { folded } from "./folding.js";
 import { count, duration, toneOf } from "./words.js";
 
 const FORMS = { content: "Content", fipa: "FIPA string", stanza: "XMPP stanza" };
@@ -25,10 +27,8 @@ function draw(row, message, actions) {
     pill(row.performative, toneOf(row.performative)),
     html("h2", null, `Message ${count(row.id)}`),
     html("button", { class: "quiet", click: actions.close }, "Close"));
-  if (message instanceof Error) {
-    const reason = message instanceof Refusal ? message.message : "the inspector cannot be reached";
-    return redraw(panel, heading, empty(`Cannot open it: ${reason}.`));
-  }
+  const meaning = html("p", { class: "why" }, row.sentence, " ", stepLink(row.step));
+  if (message instanceof Error) return redraw(panel, heading, meaning, empty(`Cannot open it: ${reasonOf(message)}.`));
   const parameters = Object.entries(message.envelope).filter(([name]) => !UNLISTED.has(name));
   parameters.push(["sent", new Date(1000 * row.time).toISOString()]);
   if (row.latency !== null) parameters.push(["latency", duration(row.latency)]);
@@ -38,16 +38,16 @@ function draw(row, message, actions) {
   };
   const link = (form, text) =>
     html("a", { class: "button", download: "", href: address("conversation", { id: row.conversation, form }) }, text);
-  redraw(panel, heading,
+  redraw(panel, heading, meaning,
     html("dl", { class: "envelope" },
       parameters.map(([name, value]) => [html("dt", null, name.replaceAll("_", "-")), html("dd", null, value)])),
     html("h3", null, "Its conversation"),
     html("div", { class: "actions" },
-      html("button", { click: () => actions.isolate(row.conversation) }, "Show only this"),
+      html("button", { click: () => actions.isolate("conversation", row.conversation) }, "Show only this"),
       link("mermaid", "Save as Mermaid"),
       link("fipa", "Save as FIPA")),
     html("div", { class: "actions forms", role: "group", "aria-label": "Form of the message" },
       Object.entries(FORMS).map(([form, text]) =>
         html("button", { "data-key": form, "aria-pressed": String(form === shownForm), click: () => choose(form) }, text))),
-    html("pre", null, message[shownForm]));
+    html("pre", null, folded(message[shownForm])));
 }

@@ -21,11 +21,11 @@ export const svg = (tag, attributes, ...children) =>
 /** Replaces a node's children. Focus and scrolling pass to the new nodes with the same `data-key`. */
 export function redraw(node, ...children) {
   const keyed = () => [...node.querySelectorAll("[data-key]")];
-  const before = new Map(keyed().map((old) => [old.dataset.key, [old.scrollTop, old === document.activeElement]]));
+  const before = new Map(keyed().map((old) => [old.dataset.key, [old.scrollTop, old.scrollLeft, old === document.activeElement]]));
   node.replaceChildren(...present(children));
   for (const fresh of keyed()) {
-    const [top, hadFocus] = before.get(fresh.dataset.key) ?? [];
-    if (top) fresh.scrollTop = top;
+    const [top, left, hadFocus] = before.get(fresh.dataset.key) ?? [];
+    if (top || left) fresh.scrollTo(left, top);
     if (hadFocus) fresh.focus({ preventScroll: true });
   }
 }
@@ -36,6 +36,25 @@ const drawnFrom = new WeakMap();
 export function isStale(node, data) {
   const key = JSON.stringify(data);
   return drawnFrom.get(node) !== key && Boolean(drawnFrom.set(node, key));
+}
+
+let pressed = null;
+addEventListener("pointerdown", ({ target }) => (pressed = target.closest("button, label, summary, a")));
+for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (pressed = null));
+
+/** Redraws `node` if `data` has changed. A button that is replaced while it is pressed would lose its click. */
+export function drawFrom(node, data, build) {
+  if (!node.contains(pressed) && isStale(node, data)) redraw(node, build());
+}
+
+/** A form's values, without the blank ones. One with a `data-unit` is divided by it, as from ms to seconds. */
+export function filledIn(form) {
+  const values = new FormData();
+  for (const [name, value] of new FormData(form)) {
+    const unit = form.elements[name].dataset.unit;
+    if (value instanceof File ? value.name : value.trim()) values.append(name, unit ? value / unit : value);
+  }
+  return values;
 }
 
 export function setText(node, text) {
@@ -50,8 +69,11 @@ export function setOptions(select, options, kept = 0) {
   if (options.some(([value]) => value === chosen)) select.value = chosen;
 }
 
-export const card = (title, hint, body, isWhole = false) =>
-  html("div", { class: isWhole ? "card whole" : "card" }, html("h2", null, title), hint && html("p", { class: "hint" }, hint), body);
+export const hint = (...text) => html("p", { class: "hint" }, text);
+export const heading = (title, note) => [html("h2", null, title), note && hint(note)];
+export const card = (title, note, body, isWhole = false) => html("div", { class: isWhole ? "card whole" : "card" }, heading(title, note), body);
+export const button = (text, click, attributes) => html("button", { type: "button", "data-key": text, click, ...attributes }, text);
+export const isNarrow = () => innerWidth <= 600;
 
 export const empty = (text) => html("p", { class: "empty" }, text);
 export const pill = (text, tone) => html("span", { class: "pill", "data-tone": tone }, text);

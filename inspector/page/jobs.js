@@ -1,59 +1,104 @@
-// The Jobs view of a long-lived society: submit a file, and download its result.
+// The Jobs view of a long-lived society: its jobs, and one job's result.
 
-import { get, post, Refusal } from "./api.js";
-import { byId, empty, html, isStale, pill, redraw, table } from "./dom.js";
-import { attempt } from "./header.js";
+import { get, post, reasonOf } from "./api.js";
+import { attempt } from "./attempt.js";
+import { button, byId, drawFrom, empty, hint, html, pill, table } from "./dom.js";
+import { choices } from "./examples.js";
+import { control } from "./header.js";
+import { layout, placements } from "./solution.js";
 import { session } from "./session.js";
+import { show } from "./tabs.js";
 import { lookUp } from "./words.js";
 
-const TONES = { queued: "amber", running: "green", finished: "blue" };
+const ASKING_MS = 1000;
+const TONES = { queued: "amber", preparing: "teal", running: "green", paused: "amber", finished: "blue", failed: "red" };
+const FORMS = { csv: "CSV", xlsx: "Excel", json: "JSON", sln: "QAPLIB .sln", png: "Picture", checkpoint: "Checkpoint" };
+const moment = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "medium" });
 
-const form = byId("submission");
 let jobs = null;
 let isFetching = false;
+/** The job whose result is shown, with that result or why there is none. */
+let opened = null;
+let awaited = null;
+
+/** Its result opens when it has finished. */
+export function follow(job) {
+  [awaited, opened] = [job, null];
+  session.draw();
+  byId("jobs").scrollTo(0, 0);
+}
 
 /** Not awaited by the page's loop, as a society that is away can take long to say so. */
 export function fetchJobs() {
   if (session.view !== "jobs" || session.state.phase !== "live" || isFetching) return;
   isFetching = true;
-  get("jobs")
-    .catch((error) => (error instanceof Refusal ? error.message : jobs))
-    .then((answer) => {
-      jobs = answer;
-      setTimeout(() => (isFetching = false), 1500);
-    });
+  get("jobs").catch(reasonOf).then((answer) => {
+    jobs = answer;
+    if (listed(awaited)?.state === "finished" && session.view === "jobs") openResult(awaited);
+    setTimeout(() => (isFetching = false), ASKING_MS);
+  });
 }
 
-form.addEventListener("submit", async (event) => {
-  event.preventDefault();
-  const { file, ...options } = Object.fromEntries(new FormData(form)), button = form.querySelector("button");
-  button.disabled = true;
-  await attempt("submit the job", () => post("jobs", file, { name: file.name, ...options }));
-  button.disabled = false;
-});
+const listed = (id) => (Array.isArray(jobs) ? jobs.find(({ job }) => job === id) : undefined);
+
+export async function openResult(job) {
+  const own = (opened = { job, view: null });
+  if (awaited === job) awaited = null;
+  show("jobs");
+  byId("jobs").scrollTo(0, 0);
+  own.view = await get("jobs/view", { job }).catch(reasonOf);
+  session.draw();
+}
 
 const download = (job, form) => attempt("download the result", async () => {
   const href = URL.createObjectURL(await (await post("jobs/result", { job, form })).blob());
-  html("a", { href, download: `${job}.${form}` }).click();
+  html("a", { href, download: form === "checkpoint" ? `${job}-checkpoint.json` : `${job}.${form}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 });
 
-function actions({ job, state }) {
-  const button = (text, click) => html("button", { "data-key": `${job} ${text}`, disabled: !session.canAct, click }, text);
-  if (state !== "finished") return button("Cancel", () => attempt("cancel the job", () => post("jobs/cancel", { job })));
-  return ["json", "csv", "sln"].map((form) => button(`.${form}`, () => download(job, form)));
+function actions({ job, state, status, cost_text: cost }) {
+  const act = (text, click, isDisabled = !session.canAct) => button(text, click, { "data-key": `${job} ${text}`, disabled: isDisabled });
+  if (state === "finished") return (cost !== null || status === "failed") && act("Result", () => openResult(job), false);
+  return [
+    state === "running" && act("Watch", () => show("messages"), false),
+    status === "paused" && act("Resume", () => control("resume")),
+    act("Cancel", () => attempt("cancel the job", () => post("jobs/cancel", { job }))),
+  ];
 }
 
-export function drawJobs() {
-  form.querySelector("fieldset").disabled = !session.canAct;
-  const list = byId("job-list");
-  if (!isStale(list, [jobs, session.canAct])) return;
-  if (!Array.isArray(jobs)) return redraw(list, empty(jobs ? `The jobs cannot be listed: ${jobs}.` : "Asking the decision maker…"));
+function list() {
+  if (!Array.isArray(jobs)) return empty(jobs ? `The jobs cannot be listed: ${jobs}.` : "Asking the decision maker…");
   const rows = jobs.map((job) => [
-    [job.name ?? "", html("div", { class: "hint" }, job.job)],
-    pill(job.state, lookUp(TONES, job.state, "muted")),
+    html("th", { scope: "row" }, job.name ?? "Unnamed", hint([job.size, job.job].filter(Boolean).join(" · "))),
+    pill(job.status ?? job.state, lookUp(TONES, job.status ?? job.state, "muted")),
+    job.started_at ? moment.format(1000 * job.started_at) : "–",
     job.cost_text ?? "–",
     html("div", { class: "actions" }, actions(job)),
   ]);
-  redraw(list, rows.length ? table(["Job", "State", "Cost", ""], rows) : empty("No job has been submitted yet."));
+  if (!rows.length) return empty("No job has been submitted yet.");
+  return html("div", { class: "long", "data-key": "jobs" }, table(["Job", "State", "Started", "Best cost", ""], rows, { class: "jobs" }));
+}
+
+function result({ job, view }) {
+  const title = html("div", { class: "actions" },
+    html("h2", null, `Result of ${listed(job)?.name ?? job}`),
+    button("Close", () => ((opened = null), session.draw()), { class: "quiet" }));
+  if (!view?.assignment) return [title, empty(view ? `There is no result: ${view}.` : "Fetching it…")];
+  const { problem, assignment, summary } = view;
+  return [
+    title,
+    html("div", { class: "actions" }, hint("Download:"),
+      choices?.forms.map((form) => button(FORMS[form], () => download(job, form), { disabled: !session.canAct }))),
+    layout(problem, assignment),
+    html("div", { class: "halves" },
+      html("dl", { class: "envelope" }, summary.map(([name, text]) => [html("dt", null, name), html("dd", null, text)])),
+      html("div", null, placements(problem, assignment))),
+  ];
+}
+
+export function drawJobs() {
+  drawFrom(byId("job-list"), [jobs, session.canAct], list);
+  byId("result").hidden = !opened;
+  const data = opened && [opened.job, Boolean(opened.view), listed(opened.job)?.name, session.canAct];
+  drawFrom(byId("result"), data, () => opened && result(opened));
 }

@@ -1,72 +1,63 @@
+import { drawAgent, fetchAgent } from "./agent.js";
+import { drawAlgorithm } from "./algorithm.js";
 import { adoptToken } from "./api.js";
+import { lookForBreak } from "./breakpoint.js";
 import { drawCompose } from "./compose.js";
-import { byId, isStale, redraw, setText } from "./dom.js";
+import { byId, drawFrom, isNarrow, setText } from "./dom.js";
+import { drawExamples, fetchChoices } from "./examples.js";
+import { fetchMessages } from "./feed.js";
 import { drawHeader } from "./header.js";
 import { drawJobs, fetchJobs } from "./jobs.js";
+import { drawLaneMenu } from "./lanes.js";
 import { learningCards } from "./learning.js";
-import { drawMessages, fetchMessages } from "./messages.js";
+import { drawMessages, openCriteria } from "./messages.js";
+import { drawNetwork } from "./network.js";
+import { drawNotices } from "./notices.js";
 import { searchCards } from "./search.js";
-import { keepFresh, refresh, session } from "./session.js";
-import { societyCards } from "./society.js";
+import { keepFresh, session } from "./session.js";
+import { drawSociety } from "./society.js";
+import { drawSubmission } from "./submission.js";
+import { show, shownTabs } from "./tabs.js";
 import { drawTimeline } from "./timeline.js";
 
-const CARDS = { society: societyCards, learning: learningCards, search: searchCards };
-const tabs = [...document.querySelectorAll("[role=tab]")];
-const shownTabs = () => tabs.filter((tab) => !tab.hidden);
-let isPressing = false;
+const asCards = (build) => () => {
+  const { state, view, details, problem, chosenConditions, learners } = session;
+  const data = [details[view], state.search, state.phase, problem?.digest, chosenConditions, learners, isNarrow()];
+  if (details[view]) drawFrom(byId(view), data, () => build(details[view]));
+};
 
-function draw() {
+const VIEWS = {
+  messages: [drawExamples, drawMessages],
+  society: [drawSociety, drawAgent, drawNetwork],
+  learning: [asCards(learningCards)],
+  search: [asCards(searchCards)],
+  compose: [drawCompose],
+  jobs: [drawExamples, drawJobs, drawSubmission],
+  algorithm: [drawAlgorithm],
+};
+const SHORTCUTS = { f: "freeze", ",": "previous", ".": "next" };
+
+session.draw = () => {
   drawHeader();
-  const { state, view, details, problem, chosenConditions } = session;
+  drawNotices();
+  const { state, view } = session;
   if (!state) return;
-  drawTimeline();
   byId("tab-jobs").hidden = !state.takes_jobs;
   byId("tab-compose").hidden = state.phase === "replay";
-  if (view === "messages") drawMessages();
-  else if (view === "compose") drawCompose();
-  else if (view === "jobs") drawJobs();
-  // A button that is replaced while it is pressed would lose its click.
-  else if (details[view] && !isPressing) {
-    const panel = byId(view);
-    const data = [details[view], state.search, state.agents, state.phase, problem?.digest, chosenConditions];
-    if (isStale(panel, data)) redraw(panel, CARDS[view](details[view], draw));
-  }
-}
-
-function show(chosen) {
-  session.view = chosen.getAttribute("aria-controls");
-  for (const tab of tabs) {
-    tab.setAttribute("aria-selected", tab === chosen);
-    tab.tabIndex = tab === chosen ? 0 : -1;
-    byId(tab.getAttribute("aria-controls")).hidden = tab !== chosen;
-  }
-  draw();
-  refresh();
-}
-
-for (const tab of tabs) {
-  tab.addEventListener("click", () => show(tab));
-  tab.addEventListener("keydown", ({ key }) => {
-    const shown = shownTabs(), step = { ArrowLeft: -1, ArrowRight: 1 }[key];
-    const next = step && shown.at((shown.indexOf(tab) + step) % shown.length);
-    next?.focus();
-    next?.click();
-  });
-}
+  for (const draw of [drawTimeline, drawLaneMenu, ...VIEWS[view]]) draw();
+};
 
 addEventListener("keydown", (event) => {
   if (event.ctrlKey || event.metaKey || event.altKey) return;
   if (event.target.matches("textarea, select, input:not([type=range], [type=checkbox])")) return;
   if (event.key === "/") {
     event.preventDefault();
-    show(tabs[0]);
+    show("messages");
+    openCriteria();
     byId("filters").elements.text.focus();
-  } else if (event.key === "f" && !byId("freeze").hidden) byId("freeze").click();
-  else if (/^[1-9]$/.test(event.key)) shownTabs()[event.key - 1]?.click();
+  } else if (/^[1-9]$/.test(event.key)) shownTabs()[event.key - 1]?.click();
+  else if (byId(SHORTCUTS[event.key])?.hidden === false) byId(SHORTCUTS[event.key]).click();
 });
-
-document.querySelector("main").addEventListener("pointerdown", ({ target }) => (isPressing = target.matches("button")));
-for (const type of ["pointerup", "pointercancel"]) addEventListener(type, () => (isPressing = false));
 
 function setTheme(theme) {
   document.documentElement.dataset.theme = theme;
@@ -85,5 +76,5 @@ addEventListener("hashchange", () => location.reload());
 
 followPreference();
 adoptToken();
-show(tabs[0]);
-keepFresh(() => Promise.all([fetchMessages(), fetchJobs()]), draw);
+show("messages");
+keepFresh(() => Promise.all([lookForBreak(), fetchMessages(), fetchChoices(), fetchJobs(), fetchAgent()]));

@@ -1,71 +1,48 @@
 // The Messages view: the filter, and the rows that pass it.
 
-import { get } from "./api.js";
 import { showDetail } from "./detail.js";
 import { Diagram } from "./diagram.js";
-import { byId, setOptions, setText } from "./dom.js";
+import { byId, isNarrow, setOptions, setText } from "./dom.js";
+import { countUpTo, feed, filter } from "./feed.js";
+import { lanesOf } from "./lanes.js";
 import { refresh, session } from "./session.js";
 import { count, counted } from "./words.js";
 
 const TYPING_MS = 150;
 
-const form = byId("filters"), grouped = byId("grouped");
-const diagram = new Diagram((row) => showDetail(row, { close: () => diagram.close(), isolate }));
-const filter = () => Object.fromEntries(new FormData(form));
-const isFiltered = () => Object.values(filter()).some(Boolean);
+const form = byId("filters"), grouped = byId("grouped"), inWords = byId("in-words");
+const diagram = new Diagram((row) => showDetail(row, { close: () => diagram.close(), isolate: showOnly }));
+const isFiltered = () => Object.entries(filter()).some(([part, value]) => value && part !== "hide");
 
-let feed = { key: null, rows: [], upto: 0 };
 let drawn = {};
 let typing;
 
-function isolate(conversation) {
+inWords.defaultChecked = isNarrow(); // A phone has no room for the lanes.
+
+export const openCriteria = () => byId("more-filters").setAttribute("aria-expanded", true);
+byId("more-filters").addEventListener("click", ({ target }) => target.setAttribute("aria-expanded", target.ariaExpanded !== "true"));
+
+/** Filters by one part alone, with its routine messages. */
+export function showOnly(part, value) {
   form.reset();
-  form.elements.conversation.value = conversation;
+  form.elements[part].value = value;
+  form.elements.hide.checked = false;
 }
 
 form.addEventListener("submit", (event) => event.preventDefault());
 form.addEventListener("reset", () => setTimeout(refresh));
 form.addEventListener("input", ({ target }) => {
   clearTimeout(typing);
-  if (target !== grouped) typing = setTimeout(refresh, target.type === "search" ? TYPING_MS : 0);
-  else {
-    grouped.defaultChecked = grouped.checked; // clearing the filter leaves this as it is
-    drawMessages();
-  }
+  if (target.type === "checkbox") target.defaultChecked = target.checked; // clearing the filter leaves these as they are
+  if (target.name) typing = setTimeout(refresh, target.type === "search" ? TYPING_MS : 0);
+  else drawMessages();
 });
 
-const asRow = ([id, time, sender, receiver, performative, protocol, conversation, summary, latency]) =>
-  ({ id, time, sender, receiver, performative, protocol, conversation, summary, latency });
-
-/** Fetches what the view lacks, a part at a time, so that a long trace shows before it has all come. */
-export async function fetchMessages() {
-  const { state, view } = session;
-  if (view !== "messages" && state.phase !== "ended") return;
-  const wanted = filter(), key = JSON.stringify([state.hub, wanted]);
-  const next = key === feed.key ? feed : { key, rows: [], upto: 0 };
-  if (next.upto < state.at) {
-    const { rows, upto } = await get("messages", { ...wanted, hide: wanted.hide?.split(" "), after: next.upto });
-    for (const row of rows) next.rows.push(asRow(row));
-    next.upto = upto;
-    if (upto < state.at) refresh();
-  }
-  if (session.cursor === null) next.rows.splice(0, countUpTo(next.rows, state.first - 1));
-  feed = next;
-}
-
-function countUpTo(rows, id) {
-  let low = 0, high = rows.length;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (rows[middle].id <= id) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-function emptyText({ last, phase }) {
-  if (last) return feed.upto < session.state.at ? "Loading…" : "No message passes the filter.";
-  return phase === "connecting" ? "Waiting for the society to start…" : "The agents are quiet. Their messages will appear here.";
+function emptyText({ last, phase, at, takes_jobs: takesJobs }) {
+  if (feed.upto < at) return "Loading…";
+  if (last && (isFiltered() || phase !== "live")) return "No message passes the filter.";
+  if (phase === "connecting") return "Waiting for the society to start…";
+  return takesJobs ? "The agents are waiting for a job. Try an example, and their messages will appear here." : "The agents are quiet. Their messages will appear here.";
 }
 
 export function drawMessages() {
@@ -74,11 +51,13 @@ export function drawMessages() {
   setOptions(form.elements.agent, state.agents.map(({ address, name }) => [address, name]), 1);
   setOptions(form.elements.performative, named(state.performatives), 1);
   setOptions(form.elements.protocol, named(state.protocols), 1);
+  setOptions(form.elements.step, Object.entries(session.steps).map(([step, { title }]) => [step, title]), 1);
+  byId("break").disabled = !isFiltered() || !session.isConnected;
   form.querySelector("[type=reset]").hidden = !isFiltered();
 
   const length = countUpTo(feed.rows, state.at);
   const now = { feed, length, first: feed.rows[0], isGrouped: grouped.checked };
-  diagram.setLanes(state.agents, state.began);
+  diagram.setLanes(lanesOf(state.agents), state.began, inWords.checked);
   if (Object.keys(now).some((key) => now[key] !== drawn[key])) {
     const rows = feed.rows.slice(0, length);
     // A trace opens at its beginning. Anything else shows its latest message.
@@ -91,7 +70,8 @@ export function drawMessages() {
     drawn = { ...now, wasHeld: cursor !== null };
   }
   diagram.paint();
-  setText(byId("shown"), isFiltered() ? `${count(length)} of ${count(state.at)}` : counted(length, "message"));
+  const shown = length < state.at - state.first + 1 ? `${count(length)} of ${count(state.at)}` : counted(length, "message");
+  setText(byId("shown"), state.dropped ? `${shown}, ${count(state.dropped)} dropped` : shown);
   byId("no-rows").hidden = length > 0;
   setText(byId("no-rows"), emptyText(state));
 }

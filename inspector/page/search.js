@@ -1,24 +1,27 @@
 // The Search view: the best cost, the archive, and the best assignment.
 
 import { chart } from "./chart.js";
-import { card, empty, html, table } from "./dom.js";
-import { plan } from "./plan.js";
+import { card, empty, html } from "./dom.js";
 import { session } from "./session.js";
-import { about, count, duration, percent, seriesTone, stopReason } from "./words.js";
+import { layout, placements } from "./solution.js";
+import { about, count, describeFault, duration, percent, seriesTone, stopReason } from "./words.js";
+
+const MOST_FINDERS = 6;
 
 export function searchCards({ gains, archive, assignment }) {
   const { state: { search, takes_jobs: takesJobs }, problem } = session;
   if (!assignment) {
     return empty(takesJobs && !search ? "No job has run yet. Submit one under Jobs." : "The search has not begun. On a first run, the agents compile their kernels.");
   }
-  const canDraw = problem?.coordinates && assignment.every((location) => problem.coordinates[location]);
+  const drawing = layout(problem, assignment);
   return [
     html("div", { class: "card whole" }, figures(search, problem)),
     card(`Best ${problem?.cost_noun ?? "cost"}`, "Each dot is a gain, coloured by the agent that found it.", convergence(gains, search, problem)),
-    card("Archive quality", "The costs of its members.", archive.length ? quality(archive) : noArchive()),
-    canDraw && card("Best layout", "Lines are the heaviest flows. A bold tile is fixed, and a dashed one is spare.", plan(problem, assignment), true),
-    card("Best assignment", placementsHint(problem), placements(assignment, problem)),
-    card("Archive spread", "The mean distance from its best member to the others.", archive.length ? spread(archive) : noArchive()),
+    card("Archive quality", "The archive is the decision maker’s store of good solutions. These are their costs.", archive.length ? quality(archive) : noArchive()),
+    drawing && card("Best layout", null, drawing, true),
+    card("Best assignment", null, placements(problem, assignment)),
+    card("Archive spread", "How much the others differ from its best member. It falls as the search closes in.", archive.length ? spread(archive) : noArchive()),
+    search.faults.length > 0 && card("Faults", "What went wrong in this job.", html("ul", null, search.faults.map((fault) => html("li", null, describeFault(fault)))), true),
   ];
 }
 
@@ -42,16 +45,19 @@ function figures(search, problem) {
 function convergence(gains, search, problem) {
   // The first solution is usually random, and so poor that it would flatten all the rest.
   const shown = gains.length > 2 ? gains.slice(1) : gains, known = problem?.best_known;
-  const finders = [...new Set(shown.map(({ agent }) => agent))].sort();
+  // There are few colours, so only the agents of the latest gains get one.
+  const all = [...new Set(shown.map(({ agent }) => agent).reverse())], finders = all.slice(0, MOST_FINDERS).sort();
+  const toneOf = (agent) => (finders.includes(agent) ? seriesTone(finders.indexOf(agent)) : "muted");
   const points = [...shown.map(({ seconds, cost }) => [seconds, cost]), [search.seconds, search.cost]];
   const lines = [{ points, tone: "muted", isStepped: true }];
-  const legend = finders.map((agent, index) => [agent, seriesTone(index)]);
+  const legend = finders.map((agent) => [agent, toneOf(agent)]);
+  if (all.length > finders.length) legend.push([`${all.length - finders.length} more`, "muted"]);
   if (known != null) {
     lines.unshift({ points: [[0, known], [search.seconds, known]], tone: "muted", isDashed: true });
     legend.push(["best known (dashed)", "muted"]);
   }
   const dots = shown.map(({ seconds, cost, cost_text: text, agent }) =>
-    ({ x: seconds, y: cost, tone: seriesTone(finders.indexOf(agent)), title: `${text}, by ${agent} after ${duration(seconds)}` }));
+    ({ x: seconds, y: cost, tone: toneOf(agent), title: `${text}, by ${agent} after ${duration(seconds)}` }));
   return chart({ label: "The best cost over time", lines, dots, legend });
 }
 
@@ -67,17 +73,3 @@ function quality(archive) {
 
 const spread = (archive) =>
   chart({ label: "The spread of the archive over time", lines: [{ points: archive.map(([seconds, , value]) => [seconds, value]), tone: "violet" }] });
-
-function placementsHint(problem) {
-  if (!problem) return "The problem was not seen, so these are indices from 0.";
-  return [problem.is_selection && "Only those that are chosen.", !problem.facilities && "Counting from 0."].filter(Boolean).join(" ") || null;
-}
-
-function placements(assignment, problem) {
-  const notes = Object.entries(problem?.notes ?? {}), isSelection = problem?.is_selection;
-  const cells = (subject, value, rest) => (isSelection ? [subject, ...rest] : [subject, value, ...rest]);
-  const rows = assignment.flatMap((value, index) => (isSelection && !value ? [] :
-    [cells(problem?.facilities?.[index] ?? index, problem?.locations?.[value] ?? value, notes.map(([, column]) => column[index]))]));
-  const headings = cells(...(problem?.headings ?? ["Position", "Value"]), notes.map(([title]) => title));
-  return html("div", { class: "long", tabindex: 0, "data-key": "placements" }, table(headings, rows));
-}

@@ -10,10 +10,13 @@ export const session = {
   details: {},
   problem: null,
   chosenConditions: {},
+  /** The addresses of those whose weights are shown, or none for all. */
+  learners: [],
+  steps: {},
   view: "messages",
   /** The message that the page is held at, or null to follow the latest. */
   cursor: null,
-  /** While playing: the time in the run that has been reached, when that was, and the speed. */
+  /** While playing: the time in the run that has been reached, when that was, and the speed. In slow motion: `perSecond`. */
   playhead: null,
   isConnected: true,
   holdsToken: false,
@@ -21,6 +24,12 @@ export const session = {
   get canAct() {
     return this.isConnected && this.holdsToken && this.state?.phase === "live" && !this.state.offline;
   },
+  /** The search as it stands now, even while the view is held at an earlier message. */
+  get latestSearch() {
+    return this.state?.latest_search ?? this.state?.search;
+  },
+  /** Draws the page again from what it knows. */
+  draw() {},
   nameOf(address) {
     return this.state.agents.find((agent) => agent.address === address)?.name ?? address;
   },
@@ -42,7 +51,7 @@ export function holdAt(cursor) {
 
 function secondsToPlay() {
   const { playhead, state, cursor } = session;
-  if (!playhead || state.at !== cursor) return null;
+  if (!playhead?.speed || state.at !== cursor) return null;
   const now = performance.now();
   playhead.time = (playhead.time ?? state.time) + (playhead.speed * (now - (playhead.since ?? now))) / 1000;
   playhead.since = now;
@@ -51,13 +60,14 @@ function secondsToPlay() {
 
 async function learn() {
   const { view, cursor, state: before } = session;
-  const state = await get("state", { view, at: cursor, ahead: secondsToPlay() });
+  const state = await get("state", { view, at: cursor, ahead: secondsToPlay(), learner: view === "learning" ? session.learners : null });
   if (state.hub !== before?.hub) {
     Object.assign(session, { cursor: null, playhead: null, problem: null, details: {} });
-    session.holdsToken = await holdsToken();
+    [session.holdsToken, session.steps] = await Promise.all([holdsToken(), get("algorithm")]);
   } else if (cursor !== null && session.cursor === cursor) {
     session.cursor = state.at;
-    if (session.playhead && state.at === state.last) holdAt(null);
+    const isCatchingUp = session.playhead?.speed >= 1 || state.phase !== "live";
+    if (session.playhead && isCatchingUp && state.at === state.last) holdAt(null);
   }
   session.details[view] = state.details;
   if (state.phase === "ended" && before?.phase !== "ended") {
@@ -70,7 +80,10 @@ async function learn() {
   if (cursor !== null || session.cursor === null) session.state = state;
 }
 
-export async function keepFresh(fetchMore, draw) {
+// Another tab has opened a new link.
+addEventListener("storage", async ({ key }) => key === "token" && (session.holdsToken = await holdsToken()));
+
+export async function keepFresh(fetchMore) {
   for (;;) {
     isWanted = false;
     try {
@@ -81,12 +94,12 @@ export async function keepFresh(fetchMore, draw) {
       session.isConnected = false;
     }
     try {
-      draw();
+      session.draw();
     } catch (error) {
       reportError(error);
     }
     const isLive = session.isConnected && !document.hidden && ["live", "connecting"].includes(session.state.phase);
-    const pause = session.playhead && session.isConnected ? PLAYING_MS : isLive ? LIVE_MS : STILL_MS;
+    const pause = session.playhead?.speed && session.isConnected ? PLAYING_MS : isLive ? LIVE_MS : STILL_MS;
     if (!isWanted) await new Promise((resolve) => setTimeout((wake = resolve), pause));
   }
 }

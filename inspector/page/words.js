@@ -71,6 +71,13 @@ const POLICIES = {
 };
 export const policyText = (policy) => `The policy is ${policy}. ${lookUp(POLICIES, policy, "It is a plug-in, and the weights are its own.")}`;
 
+export function describeNetwork({ delay, jitter, loss, duplication }) {
+  const share = (part) => `${about(100 * part)}%`;
+  const wait = jitter ? `${duration(delay)} to ${duration(delay + jitter)}` : duration(delay);
+  const faults = [delay + jitter > 0 && `delayed by ${wait}`, loss > 0 && `${share(loss)} lost`, duplication > 0 && `${share(duplication)} doubled`].filter(Boolean);
+  return faults.length ? `messages are ${faults.join(", ")}` : "messages are neither delayed nor lost";
+}
+
 export function describeFault({ kind, agent, seconds, cause, times }) {
   const repeats = times > 1 ? `, ${counted(times, "time")}` : "";
   return `Fault of ${agent} at ${seconds.toFixed(2)} s (${kind}${repeats}): ${cause}`;

@@ -4,18 +4,21 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from maom.agents.fipa.recent import Recent
+from maom.inspector.state.routine import is_routine, type_of
 from maom.inspector.trace import Record
 
 RATE_SECONDS = 5
 MOST_OPEN_CONVERSATIONS = 4096
 MOST_LINKS = 1024
-_MOST_EARLY_ANSWERS = 1024
+_MOST_EARLY_ANSWERS, _MOST_ENDED_JOBS = 1024, 128
 
-_OPENINGS = {"request", "query-ref", "subscribe", "cfp", "accept-proposal"}
+OPENINGS = {"request", "query-ref", "subscribe", "cfp", "accept-proposal"}
 _GIVING_UP = {"type": "reason", "reason": "the deadline has passed"}
 
 Link = tuple[str, str]
@@ -25,6 +28,15 @@ class Opening(NamedTuple):
     time: float
     performative: str
     reply_with: str | None
+    reply_by: Any
+    job: Any
+    is_routine: bool
+
+    def is_overdue(self, now: float) -> bool:
+        try:
+            return datetime.fromisoformat(self.reply_by).timestamp() < now
+        except (TypeError, ValueError, OverflowError, OSError):
+            return False
 
 
 @dataclass
@@ -40,6 +52,7 @@ class Activity:
         default_factory=lambda: Recent(_MOST_EARLY_ANSWERS)
     )
     """Times, by initiator, responder and in-reply-to. A slow tap may bring a question after its answer."""
+    _ended_jobs: tuple[Any, ...] = ()
 
     def copy(self) -> Activity:
         early_answers = Recent[tuple[str, str, str], float](_MOST_EARLY_ANSWERS)
@@ -58,22 +71,27 @@ class Activity:
         performative, conversation = record["performative"], record["conversation_id"]
         self._count((sender, receiver), time)
         self._silent.discard(sender)
+        content = record["content"]
+        job = content.get("job") if isinstance(content, dict) else None
+        self._follow_job(type_of(content), job)
         asked, answered = (sender, receiver, conversation), (receiver, sender, conversation)
         opening, reply_with = self._open.get(answered), record.get("reply_with")
         named = record.get("in_reply_to")
         # In a protocol of several rounds, either side may use any performative.
         is_answer = opening is not None and named and named == opening.reply_with
         has_deadline = record.get("reply_by") and opening is None and performative != "cancel"
-        if not is_answer and (performative in _OPENINGS or has_deadline):
+        if not is_answer and (performative in OPENINGS or has_deadline):
             if self._early_answers.pop((sender, receiver, reply_with or ""), -math.inf) >= time:
                 return None
             # A message that is sent again is waited for since its first sending.
-            if asked not in self._open or self._open[asked][1:] != (performative, reply_with):
-                self._open[asked] = Opening(time, performative, reply_with)
+            if asked not in self._open or self._open[asked][1:3] != (performative, reply_with):
+                self._open[asked] = Opening(
+                    time, performative, reply_with, record.get("reply_by"), job, is_routine(content)
+                )
             if len(self._open) > MOST_OPEN_CONVERSATIONS:
                 del self._open[next(iter(self._open))]
         elif not is_answer and performative in ("cancel", "reject-proposal"):
-            if self._open.pop(asked, None) and record["content"] == _GIVING_UP:
+            if self._open.pop(asked, None) and content == _GIVING_UP:
                 self._silent.add(receiver)
         elif opening is not None:
             if performative == "agree" and opening.performative != "subscribe":
@@ -86,6 +104,12 @@ class Activity:
         elif named and performative != "agree":
             self._early_answers.note((receiver, sender, named), time)
         return None
+
+    def _follow_job(self, kind: str, job: Any) -> None:
+        if kind in ("release", "outcome") and job is not None and job not in self._ended_jobs:
+            self._ended_jobs = (*self._ended_jobs[1 - _MOST_ENDED_JOBS :], job)
+        elif kind == "prepare" and job in self._ended_jobs:  # An island has been opened again.
+            self._ended_jobs = tuple(other for other in self._ended_jobs if other != job)
 
     def _count(self, link: Link, time: float) -> None:
         if self.began is None:
@@ -103,10 +127,20 @@ class Activity:
     def agents(self) -> set[str]:
         return {agent for link in self._totals for agent in link}
 
-    def describe(self, agent: str) -> dict[str, Any]:
-        """An agent is busy when it owes more answers than it awaits."""
-        owed = sum(responder == agent for _, responder, _ in self._open)
-        awaited = [responder for asker, responder, _ in self._open if asker == agent]
+    def describe(self, agent: str, now: float = -math.inf, gone: Container[str] = ()) -> dict[str, Any]:
+        """An agent is busy when it owes more answers than it awaits.
+
+        An answer may have been missed, so a question also lapses with its job, its deadline or either agent.
+        """
+        pending = [
+            (asker, responder)
+            for (asker, responder, _), opening in self._open.items()
+            if agent in (asker, responder)
+            and not (opening.is_routine or opening.job in self._ended_jobs or opening.is_overdue(now))
+            and not (asker in gone or responder in gone)
+        ]
+        owed = sum(responder == agent for _, responder in pending)
+        awaited = [responder for asker, responder in pending if asker == agent]
         status = "busy" if owed > len(awaited) else "waiting" if awaited else "present"
         return {
             "status": "lost" if agent in self._silent else status,

@@ -8,9 +8,19 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from maom.agents.platform.addresses import name_of
+from maom.inspector.state.meaning import Meaning
+from maom.inspector.state.routine import ROUTINE
 from maom.inspector.trace import Record
 
 _LONGEST_SUMMARY = 120
+_PARTS = {
+    "agent": "agents",
+    "performative": "performatives",
+    "protocol": "protocols",
+    "conversation": "conversations",
+    "hide": "hidden",
+    "step": "steps",
+}
 
 
 class Entry(NamedTuple):
@@ -24,10 +34,13 @@ class Entry(NamedTuple):
     summary: str
     latency: float | None
     """For a conversation's first answer, the seconds since it was opened."""
+    sentence: str
+    step: str | None
+    is_routine: bool
     line: str
 
     @classmethod
-    def of(cls, id: int, line: str, record: Record, latency: float | None) -> Entry:
+    def of(cls, id: int, line: str, record: Record, latency: float | None, meaning: Meaning) -> Entry:
         return cls(
             id,
             record["time"],
@@ -38,6 +51,7 @@ class Entry(NamedTuple):
             record["conversation_id"],
             summarise(record["content"]),
             latency,
+            *meaning,
             line,
         )
 
@@ -52,15 +66,13 @@ class Filter:
     conversations: frozenset[str] = frozenset()
     text: str = ""
     hidden: frozenset[str] = frozenset()
-    """Types of content to leave out."""
+    """Types of content to leave out, or `routine`."""
+    steps: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, values: Callable[[str], Iterable[str]], text: str) -> Filter:
         """`values` gives each part by the name that it has in the page's address and on the command line."""
-        agents, performatives, protocols, conversations, hidden = (
-            frozenset(values(part)) for part in ("agent", "performative", "protocol", "conversation", "hide")
-        )
-        return cls(agents, performatives, protocols, conversations, text, hidden)
+        return cls(text=text, **{field: frozenset(values(part)) for part, field in _PARTS.items()})
 
     def __call__(self, entry: Entry) -> bool:
         return (
@@ -69,6 +81,8 @@ class Filter:
             and (not self.conversations or entry.conversation in self.conversations)
             and (not self.agents or self._names(entry.sender) or self._names(entry.receiver))
             and (not self.hidden or entry.summary.partition(" ")[0] not in self.hidden)
+            and not (entry.is_routine and ROUTINE in self.hidden)
+            and (not self.steps or entry.step in self.steps)
             and (not self.text or self._is_said(entry))
         )
 

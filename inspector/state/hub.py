@@ -7,44 +7,50 @@ import contextlib
 import os
 import secrets
 import time
-from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Coroutine, Sequence
 from pathlib import Path
-from typing import Any, Literal, Protocol, TypeVar
+from typing import Any, Literal, NamedTuple, Protocol, TypeVar
 
 from maom.agents import names
 from maom.agents.fipa.agent import FipaAgent
-from maom.agents.platform.addresses import name_of
 from maom.core.errors import InputError, MaomError
 from maom.inspector.capture.agent import InspectorAgent, Member
 from maom.inspector.capture.inbox import HOLD_SECONDS, Inbox
 from maom.inspector.state.log import TRACE_BYTES, MessageLog
 from maom.inspector.state.problems import Problems
+from maom.inspector.state.roster import describe_agents, warnings_of
+from maom.inspector.steering import NetworkControl
 from maom.inspector.trace import Record, read_lines
 
 ResultT = TypeVar("ResultT")
 
-_ROLES = (  # from left to right
-    names.CLIENT,
-    names.DECISION_MAKER,
-    names.ISLAND,
-    names.LOCAL_SEARCH,
-    names.PERTURBATION,
-    names.CROSSOVER,
-    names.DIRECTORY,
-    names.INSPECTOR,
-)
+
+class Submission(NamedTuple):
+    """A job as a form states it."""
+
+    files: dict[str, tuple[str, bytes]]
+    """Each with the name that its user gave it."""
+    fields: dict[str, list[str]]
 
 
 class Jobs(Protocol):
     """The jobs of a long-lived society. These run on the agent's event loop."""
 
-    async def submit(self, file_name: str, data: bytes, options: dict[str, str]) -> str: ...
+    def choices(self) -> dict[str, Any]: ...
+
+    async def preview(self, submission: Submission) -> dict[str, Any]: ...
+
+    async def submit(self, submission: Submission) -> str: ...
+
+    async def submit_example(self, example: str) -> str: ...
 
     async def list(self) -> list[dict[str, Any]]: ...
 
     async def cancel(self, job: str) -> None: ...
 
-    async def result(self, job: str, suffix: str) -> bytes: ...
+    async def view(self, job: str) -> dict[str, Any]: ...
+
+    async def result(self, job: str, form: str) -> bytes: ...
 
 
 class Hub:
@@ -55,6 +61,7 @@ class Hub:
         self.log, self.inbox, self.problems = MessageLog(), Inbox(), Problems()
         self.agent: InspectorAgent | None = None
         self.jobs: Jobs | None = None
+        self.network = NetworkControl()
 
     def replay(self, path: str | os.PathLike[str]) -> None:
         self.phase, self.source, self.log = "replay", Path(path).name, MessageLog(TRACE_BYTES)
@@ -105,7 +112,7 @@ class Hub:
             raise MaomError("the society has ended")
         return answer.result()
 
-    def state(self, at: int | None, view: str) -> dict[str, Any]:
+    def state(self, at: int | None, view: str, learners: Collection[str] = ()) -> dict[str, Any]:
         """How things stood after message `at`, or stand now, with the details of one view."""
         phase = self.phase  # Read first: once it says "ended", the log is whole.
         self.collect()
@@ -115,11 +122,15 @@ class Hub:
         now = entry.time if entry else 0.0
         if is_now and phase == "live":
             now = max(now, time.time() - 2 * HOLD_SECONDS)
+        agent = self.agent if phase == "live" else None
+        agents = describe_agents(log.summary, summary, agent, is_now, is_listed=self.jobs is not None)
+        gone = {each["address"] for each in agents if each["standing"] in ("left", "lost")}
+        missed = self.inbox.missed()
         state = {
             "hub": self.id,
             "phase": phase,
             "source": self.source,
-            "offline": self.agent.offline_reason if self.agent and phase == "live" else None,
+            "offline": agent and agent.offline_reason,
             "takes_jobs": self.jobs is not None,
             "first": log.first,
             "last": log.last,
@@ -130,32 +141,22 @@ class Hub:
             "interruptions": self.inbox.interruptions,
             "performatives": sorted(log.performatives),
             "protocols": sorted(log.protocols),
-            "agents": self._agents(),
+            "agents": agents,
+            "warnings": list(warnings_of(agent, missed, log.summary.members)),
+            "network": agent and self.network.conditions and self.network.conditions.model_dump(),
             "search": summary.search.headline(),
+            "latest_search": None if is_now else log.summary.search.headline(),
         }
         details: dict[str, Any] = {}
         if view == "society":
             standing = {
-                address: summary.activity.describe(address)
-                | {"kernel_share": summary.search.kernel_share(address)}
-                for address in self._addresses()
+                address: summary.activity.describe(address, now, gone)
+                | {"kernel_share": summary.search.kernel_share(address), "has_gaps": address in missed}
+                for address in (each["address"] for each in agents)
             }
             details = {"agents": standing, "links": summary.activity.links(now)}
         elif view == "learning":
-            details = summary.learning.describe()
+            details = summary.learning.describe(learners)
         elif view == "search":
             details = summary.search.describe()
         return state | {"view": view, "details": details}
-
-    def _addresses(self) -> set[str]:
-        return self.log.summary.activity.agents.union(self.agent.roster() if self.agent else ())
-
-    def _agents(self) -> list[dict[str, Any]]:
-        roster = self.agent.roster() if self.agent and self.phase == "live" else {}
-        agents = []
-        for address in self._addresses():
-            name = name_of(address)
-            role = next((role for role in _ROLES if address.startswith(role)), "")
-            agents.append({"address": address, "name": name, "role": role} | roster.get(address, {}))
-        rank = {role: place for place, role in enumerate(_ROLES)}
-        return sorted(agents, key=lambda a: (rank.get(a["role"], len(rank)), len(a["name"]), a["name"]))

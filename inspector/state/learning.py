@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,10 +15,13 @@ class Learner:
     last: Decision
     generation: int | None
     chances: dict[str, Series] = field(default_factory=dict)
-    """For each condition, the time and probabilities of its decisions."""
+    """For each condition, the search's seconds and the probabilities at its decisions."""
+    latest: dict[str, Decision] = field(default_factory=dict)
+    """Under each condition."""
 
     def copy(self) -> Learner:
-        return replace(self, chances={condition: series.copy() for condition, series in self.chances.items()})
+        chances = {condition: series.copy() for condition, series in self.chances.items()}
+        return replace(self, chances=chances, latest=dict(self.latest))
 
 
 @dataclass
@@ -28,7 +32,7 @@ class Learning:
     def copy(self) -> Learning:
         return Learning(self.policy, {key: learner.copy() for key, learner in self._learners.items()})
 
-    def take(self, agent: str, decision: Decision, time: float, generation: int | None) -> None:
+    def take(self, agent: str, decision: Decision, seconds: float, generation: int | None) -> None:
         learner = self._learners.get((agent, decision.matrix))
         if learner is None:
             learner = self._learners[agent, decision.matrix] = Learner(decision, generation)
@@ -37,9 +41,11 @@ class Learning:
         learner.last, learner.generation = decision, generation
         if decision.condition not in learner.chances:
             learner.chances[decision.condition] = Series()
-        learner.chances[decision.condition].add((time, decision.probabilities))
+        learner.chances[decision.condition].add((seconds, decision.probabilities))
+        learner.latest[decision.condition] = decision
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self, wanted: Collection[str] = ()) -> dict[str, Any]:
+        """Of the agents at these addresses, or of all."""
         learners = [
             {
                 "agent": agent,
@@ -47,7 +53,10 @@ class Learning:
                 "generation": learner.generation,
                 "counts": {condition: series.count for condition, series in learner.chances.items()},
                 "history": {condition: series.points for condition, series in learner.chances.items()},
+                "latest": {condition: each.model_dump() for condition, each in learner.latest.items()},
             }
             for (agent, _), learner in sorted(self._learners.items(), key=lambda item: item[0][::-1])
+            if not wanted or agent in wanted
         ]
-        return {"policy": self.policy, "learners": learners}
+        agents = sorted({agent for agent, _ in self._learners})
+        return {"policy": self.policy, "learners": learners, "agents": agents}

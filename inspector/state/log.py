@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from maom.inspector.state.entry import Entry
+from maom.inspector.state.meaning import Interpreter
 from maom.inspector.state.summary import Summary
 from maom.inspector.trace import Record
 
@@ -17,7 +18,7 @@ TRACE_BYTES = 768 * 2**20
 MOST_MESSAGES = 500_000  # A browser cannot scroll much further.
 
 _PAGE_MESSAGES, _PAGE_BYTES = 500, 2**20
-_ENTRY_BYTES = 500
+_ENTRY_BYTES = 650
 
 
 @dataclass
@@ -40,6 +41,7 @@ class MessageLog:
         self.protocols: set[str] = set()
         self._pages = deque([Page(1, Summary())])
         self._room = most_bytes
+        self._interpreter = Interpreter()
 
     @property
     def first(self) -> int:
@@ -50,7 +52,8 @@ class MessageLog:
         if len(page.entries) >= _PAGE_MESSAGES or page.size >= _PAGE_BYTES:
             self._pages.append(page := Page(self.last + 1, self.summary.copy()))
         self.last += 1
-        page.entries.append(entry := Entry.of(self.last, line, record, self.summary.take(record)))
+        entry = Entry.of(self.last, line, record, self.summary.take(record), self._interpreter.take(record))
+        page.entries.append(entry)
         page.size += len(line) + _ENTRY_BYTES
         self._room -= len(line) + _ENTRY_BYTES
         while len(self._pages) > 1 and (self._room < 0 or self.last - self.first >= MOST_MESSAGES):

@@ -50,10 +50,10 @@ class Problems:
             problem = transfer.unpack(parcel.kind, packed)
         except (KeyError, ValueError, binascii.Error, zlib.error, MaomError):
             return None
-        return _described(problem)
+        return described(problem)
 
 
-def _described(problem: Problem) -> dict[str, Any]:
+def described(problem: Problem) -> dict[str, Any]:
     """The names of a solution's positions and values go by what they are in a QAP."""
     known, floor = problem.known_result(), problem.floor_plan()
     links = zip(*(part[:MOST_FLOWS].tolist() for part in floor.links), strict=True) if floor else ()

@@ -6,14 +6,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from maom.agents.fipa.ontology import GainRecord, Outcome, Parcel, Report
+from maom.agents.jobs.faults import DROPPED
+from maom.agents.platform.addresses import name_of
 from maom.inspector.state.series import Series
 
 MOST_GAINS = 1000
+_LONGEST_BETWEEN_REPORTS = 0.5
 
 
 @dataclass
 class Search:
     job: str | None = None
+    name: str | None = None
     parcel: Parcel | None = None
     decision_maker: str | None = None
     report: Report | None = None
@@ -24,11 +28,19 @@ class Search:
     _archive: Series = field(default_factory=Series)
     _kernel_seconds: dict[str, float] = field(default_factory=dict)
     _watched_from: float = 0.0
+    _reported_at: float = 0.0
+    _drops_overcome: dict[str, int] = field(default_factory=dict)
+    """By name: how often an agent had been dropped when it last delivered a result."""
 
     def copy(self) -> Search:
-        return replace(self, _archive=self._archive.copy(), _kernel_seconds=dict(self._kernel_seconds))
+        return replace(
+            self,
+            _archive=self._archive.copy(),
+            _kernel_seconds=dict(self._kernel_seconds),
+            _drops_overcome=dict(self._drops_overcome),
+        )
 
-    def take_report(self, report: Report, sender: str) -> None:
+    def take_report(self, report: Report, sender: str, time: float) -> None:
         if self.outcome is not None:
             return
         if self.report is None and self.parcel is None:  # The job began before anyone was watching.
@@ -37,20 +49,33 @@ class Search:
             # The archive may rank its members by something finer than their cost.
             costs = sorted(report.archive_costs, reverse=max(report.archive_costs) <= report.cost)
             self._archive.add((report.seconds, costs, report.archive_spread))
-        self.job, self.report, self.decision_maker = report.job, report, sender
+        self.job, self.report, self.decision_maker, self._reported_at = report.job, report, sender, time
         self.parcel = report.problem or self.parcel
         known = self._gains[-1].seconds if self._gains else -1
         if fresh := [gain for gain in report.gains if gain.seconds > known]:
             earlier = self._gains[::2] if len(self._gains) > MOST_GAINS else self._gains
             self._gains = (*earlier, *fresh)
 
-    def take_outcome(self, outcome: Outcome, sender: str) -> None:
-        self.take_report(outcome.report, sender)
+    def take_outcome(self, outcome: Outcome, sender: str, time: float) -> None:
+        self.take_report(outcome.report, sender, time)
         self.outcome = outcome
         self._gains = tuple(outcome.history) or self._gains
 
     def take_kernel_time(self, agent: str, seconds: float) -> None:
         self._kernel_seconds[agent] = self._kernel_seconds.get(agent, 0) + seconds
+        if self.report is not None and self.report.faults:
+            self._drops_overcome[name_of(agent)] = self._drops(name_of(agent))
+
+    def _drops(self, name: str) -> int:
+        faults = self.report.faults if self.report else ()
+        return sum(fault.times for fault in faults if (fault.kind, fault.agent) == (DROPPED, name))
+
+    def seconds_at(self, time: float) -> float:
+        """A message's time on the search's clock, which stands still during a pause."""
+        if self.report is None:
+            return 0.0
+        since = min(max(0, time - self._reported_at), _LONGEST_BETWEEN_REPORTS)
+        return self.report.seconds + (0 if self.report.paused else since)
 
     def kernel_share(self, agent: str) -> float | None:
         """Of the search time that has been watched. None for an agent that reports no kernel time."""
@@ -66,10 +91,13 @@ class Search:
             return None
         told: dict[str, Any] = {"job": self.job, "problem": self.parcel and self.parcel.digest}
         told["is_over"] = self.is_over or self.outcome is not None
-        told["decision_maker"] = self.decision_maker
+        told |= {"name": self.name, "decision_maker": self.decision_maker}
         if self.report is not None:
             told |= self.report.model_dump(exclude={"type", "assignment", "gains", "problem"})
             told["cost_text"] = cost_text(self.report.cost)
+            for fault in told["faults"]:
+                overcome = self._drops_overcome.get(fault["agent"], 0)
+                fault["is_over"] = fault["kind"] == DROPPED and self._drops(fault["agent"]) <= overcome
         if self.outcome is not None:
             told |= {"stop_reason": self.outcome.stop_reason, "failure": self.outcome.failure}
         return told

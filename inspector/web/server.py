@@ -16,8 +16,9 @@ from aiohttp import web
 
 from maom.core.errors import InputError
 from maom.inspector.state.hub import Hub
-from maom.inspector.web.control_routes import MOST_UPLOAD_BYTES, ControlRoutes
+from maom.inspector.web.control_routes import ControlRoutes
 from maom.inspector.web.guard import HEADERS, guard
+from maom.inspector.web.job_routes import MOST_UPLOAD_BYTES, JobRoutes
 from maom.inspector.web.view_routes import ViewRoutes
 
 COLLECT_SECONDS = 0.25
@@ -58,7 +59,8 @@ class WebServer:
 
     async def _serve(self) -> None:
         app = web.Application(middlewares=[guard(self.token, self._hosts)], client_max_size=MOST_UPLOAD_BYTES)
-        app.add_routes([*ViewRoutes(self._hub).routes(), *ControlRoutes(self._hub).routes()])
+        for group in (ViewRoutes(self._hub), ControlRoutes(self._hub), JobRoutes(self._hub)):
+            app.add_routes(group.routes())
         app.add_routes([web.get("/", _page), web.get(r"/{name:[a-z-]+\.(?:css|js|svg)}", _page)])
         app.on_response_prepare.append(self._prepare)
         runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.5)

@@ -20,10 +20,12 @@ from maom.inspector.capture.listener import REPLY_SECONDS
 from maom.inspector.state.entry import Entry, Filter
 from maom.inspector.state.hub import Hub
 from maom.inspector.state.problems import MOST_CHUNKS
+from maom.inspector.state.steps import steps
 
 MOST_SCANNED = 25_000
 MOST_EXPORTED = 2000
 _LINES_TO_A_WRITE = 200
+_BINARY = (".xlsx", ".png", ".pdf")
 
 
 class Moment(BaseModel):
@@ -34,6 +36,7 @@ class Moment(BaseModel):
 
 class Tail(BaseModel):
     after: int = Field(default=0, ge=0)
+    limit: int | None = Field(default=None, ge=1)
 
 
 class Export(BaseModel):
@@ -52,6 +55,7 @@ class ViewRoutes:
             web.get("/api/state", self.state),
             web.get("/api/messages", self.messages),
             web.get(r"/api/messages/{id:\d{1,15}}", self.message),
+            web.get("/api/algorithm", self.algorithm),
             web.get("/api/problem", self.problem),
             web.get("/api/conversation", self.conversation),
             web.get("/api/trace", self.trace),
@@ -65,22 +69,29 @@ class ViewRoutes:
         at = moment.at
         if at is not None and moment.ahead is not None:
             at = self._hub.log.last_within(at, moment.ahead)
-        return web.json_response(self._hub.state(at, moment.view))
+        return web.json_response(self._hub.state(at, moment.view, request.query.getall("learner", ())))
 
     async def messages(self, request: web.Request) -> web.Response:
         """The rows that pass the filter, among the next messages. `upto` is the last one looked at."""
-        after, query = Tail.model_validate(dict(request.query)).after, request.query
+        tail, query = Tail.model_validate(dict(request.query)), request.query
         passes = Filter.of(lambda part: query.getall(part, ()), query.get("text", ""))
-        scanned = list(itertools.islice(self._hub.log.after(after), MOST_SCANNED))
-        rows = [entry[:-1] for entry in scanned if passes(entry)]
-        answer = {"rows": rows, "upto": scanned[-1].id if scanned else after}
+        scanned = list(itertools.islice(self._hub.log.after(tail.after), MOST_SCANNED))
+        rows = [entry[:-1] for entry in itertools.islice(filter(passes, scanned), tail.limit)]
+        upto = rows[-1][0] if len(rows) == tail.limit else scanned[-1].id if scanned else tail.after
+        answer = {"rows": rows, "upto": upto}
         return web.json_response(text=json.dumps(answer, separators=(",", ":")))
 
     async def message(self, request: web.Request) -> web.Response:
         entry = self._hub.log.get(int(request.match_info["id"]))
         if entry is None:
             raise InputError("that message is no longer held")
-        return web.json_response(in_full(entry.line) | {"id": entry.id, "latency": entry.latency})
+        return web.json_response(
+            in_full(entry.line)
+            | {"id": entry.id, "latency": entry.latency, "sentence": entry.sentence, "step": entry.step}
+        )
+
+    async def algorithm(self, _: web.Request) -> web.Response:
+        return web.json_response(steps())
 
     async def problem(self, request: web.Request) -> web.Response:
         """null until the problem has passed by. One that had passed already is asked for again."""
@@ -135,4 +146,6 @@ def in_full(line: str) -> dict[str, Any]:
 
 def download(name: str, body: bytes) -> web.Response:
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    if name.endswith(_BINARY):
+        return web.Response(body=body, content_type="application/octet-stream", headers=headers)
     return web.Response(body=body, content_type="text/plain", charset="utf-8", headers=headers)

@@ -1,10 +1,13 @@
+import asyncio
 import json
 import shutil
+import subprocess
+import sys
 import threading
 import urllib.error
 import urllib.request
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import AsyncExitStack, ExitStack, contextmanager
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,6 +15,10 @@ import pytest
 from waiting import PATIENCE, eventually
 
 import maom
+from maom.agents import names
+from maom.agents.launch.standalone import standalone_agent
+from maom.runner.session import run_until
+from tests.deployment.conftest import prosody, server  # noqa: F401 - fixtures
 
 MARKUP = '<img src=x onerror="alert(1)">'
 
@@ -147,3 +154,35 @@ def visit(browser):
     with ExitStack() as stack:
         yield open_page
     assert not complaints
+
+
+@pytest.fixture
+def launch():
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            command = [sys.executable, "-m", "maom", *map(str, arguments)]
+            pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+            process = stack.enter_context(subprocess.Popen(command, text=True, **pipes))
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+@pytest.fixture
+def society(prosody):  # noqa: F811
+    """The settings file of a society with one agent in each role."""
+
+    async def live():
+        async with AsyncExitStack() as stack:
+            for role in names.ROLES:
+                await stack.enter_async_context(standalone_agent(prosody.deployment(lease_seconds=6), role))
+            await asyncio.Event().wait()
+
+    stop = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        living = pool.submit(run_until, stop.is_set, live())
+        yield prosody.society
+        stop.set()
+        living.result()

@@ -1,13 +1,8 @@
 """`maom inspect`, `maom sniff` and `maom solve --inspect`."""
 
-import asyncio
 import json
 import re
-import subprocess
-import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, ExitStack
 
 import numpy as np
 import pytest
@@ -15,13 +10,10 @@ from playwright.sync_api import expect
 
 from maom import QAP
 from maom.agents import names
-from maom.agents.launch.standalone import standalone_agent
 from maom.cli import main
 from maom.config.deployment import load_deployment
 from maom.deployment.commands import submit
 from maom.inspector.trace import read_lines
-from maom.runner.session import run_until
-from tests.deployment.conftest import prosody, server  # noqa: F401 - fixtures
 
 FOUR = "4\n0 3 0 2\n3 0 0 1\n0 0 0 4\n2 1 4 0\n0 22 53 53\n22 0 40 62\n53 40 0 55\n53 62 55 0\n"
 
@@ -33,20 +25,6 @@ def four(tmp_path):
 
 
 @pytest.fixture
-def launch():
-    with ExitStack() as stack:
-
-        def start(*arguments):
-            command = [sys.executable, "-m", "maom", *map(str, arguments)]
-            pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-            process = stack.enter_context(subprocess.Popen(command, text=True, **pipes))
-            stack.callback(process.kill)
-            return process
-
-        yield start
-
-
-@pytest.fixture
 def maom(capsys):
     def run(*arguments):
         with pytest.raises(SystemExit) as stopped:
@@ -54,24 +32,6 @@ def maom(capsys):
         return stopped.value.code, *capsys.readouterr()
 
     return run
-
-
-@pytest.fixture
-def society(prosody):  # noqa: F811
-    """The settings file of a society with one agent in each role."""
-
-    async def live():
-        async with AsyncExitStack() as stack:
-            for role in names.ROLES:
-                await stack.enter_async_context(standalone_agent(prosody.deployment(lease_seconds=6), role))
-            await asyncio.Event().wait()
-
-    stop = threading.Event()
-    with ThreadPoolExecutor(1) as pool:
-        living = pool.submit(run_until, stop.is_set, live())
-        yield prosody.society
-        stop.set()
-        living.result()
 
 
 def link_of(process):
@@ -99,13 +59,16 @@ def test_a_running_society_is_joined_and_a_job_is_submitted_and_downloaded(socie
     assert (status, json.loads(answer)["error"].startswith("../bad.dat")) == (400, True), answer
 
     page.get_by_role("tab", name="Jobs").click()
-    # The table is redrawn whenever a cost changes. The focus outlasts that, and a click under way does not.
-    page.get_by_role("button", name="Cancel").press("Enter")
+    page.get_by_role("button", name="Cancel").click()
     page.get_by_label("File", exact=True).set_input_files(four)
+    page.get_by_text("More limits").click()
     page.get_by_label("Generations").fill("4")
-    page.get_by_role("button", name="Submit").click()
+    page.get_by_role("button", name="Read the problem").click()
+    page.get_by_role("button", name="Start the job").click()
+    expect(page.locator("#result h2")).to_have_text("Result of four.dat")
+    expect(page.get_by_role("row", name="earlier")).to_contain_text("cancelled")
     with page.expect_download() as saved:
-        page.get_by_role("row", name="four.dat").get_by_role("button", name=".json").press("Enter")
+        page.get_by_role("button", name="JSON").click()
     result = json.loads(saved.value.path().read_text())
     assert (result["cost"], result["generations"]) == (790, 4)
     expect(page.locator("#best-cost")).to_have_text("790")

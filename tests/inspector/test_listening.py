@@ -89,13 +89,24 @@ async def test_an_agent_that_goes_is_lost_and_is_heard_again_when_it_returns(wor
     await world.watch()
     await world.transport.stop([world.ann])
     await until(lambda: world.inspector.roster()[world.ann.address]["absence"] == "lost")
+    assert "has stopped" in world.inspector.outages()[world.ann.address].cause
     with pytest.raises(Failed, match="cannot reach"):
         await world.inspector.converse(world.ann.address, Performative.REQUEST, "fipa-request", "{}", 60)
 
     tap.install_tap(again := world.transport.create(FipaAgent, "ann"))
     await world.transport.start([again])
     await until(lambda: world.inspector.roster()[again.address]["absence"] is None)
-    assert world.inbox.interruptions == 1
+    assert (world.inbox.missed()[again.address].interruptions, world.inspector.outages()) == (1, {})
+
+
+async def test_an_agent_that_starts_after_the_inspector_is_no_cause_for_a_warning(world):
+    await world.transport.stop([world.ann])
+    await world.watch()
+    assert world.inspector.outages() == {}
+    tap.install_tap(late := world.transport.create(FipaAgent, "ann"))
+    await world.transport.start([late])
+    await until(lambda: world.inspector.roster()[late.address]["absence"] is None)
+    assert world.inbox.interruptions == 0
 
 
 async def test_a_composed_subscription_gives_its_first_updates_and_is_cancelled(world):

@@ -144,3 +144,37 @@ def test_kernel_share_counts_from_when_the_watching_began_and_a_new_job_starts_a
     later = told(*messages, (4, "dm", "client", "inform", report(0, job="next", cost=2**60 + 1))).search
     assert (later.kernel_share("ls@localhost"), len(later.describe()["gains"])) == (None, 1)
     assert later.headline()["cost_text"] == "1,152,921,504,606,846,977"
+
+
+def test_choices_are_timed_by_the_clock_of_the_search(told):
+    def chooses(time, generation):
+        return (
+            time,
+            "dm",
+            "ls",
+            "request",
+            {"type": "explore", "generation": generation, "decision": decision("decision")},
+        )
+
+    summary = told(
+        (1000, "dm", "client", "inform", report(2)),
+        chooses(1000.125, 0),
+        (1001, "dm", "client", "inform", report(3) | {"paused": True}),
+        chooses(1900, 1),
+    )
+    (learner,) = summary.learning.describe()["learners"]
+    assert [seconds for seconds, _ in learner["history"]["early"]] == [2.125, 3]
+
+
+def test_a_drop_is_over_once_its_agent_delivers_again(told):
+    def faulty(time, times):
+        fault = {"kind": "dropped", "agent": "ls", "seconds": 1, "cause": "lost", "times": times}
+        return time, "dm", "client", "inform", report(time) | {"faults": [fault]}
+
+    messages = [
+        faulty(1, 1),
+        (2, "ls", "dm", "inform", {"type": "found", "kernel_seconds": 0.5}),
+        faulty(3, 2),
+    ]
+    verdicts = [told(*messages[:count]).search.headline()["faults"][0]["is_over"] for count in (1, 2, 3)]
+    assert verdicts == [False, True, False]

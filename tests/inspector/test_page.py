@@ -59,6 +59,8 @@ def test_arrows_appear_a_filter_filters_and_a_message_opens(run, visit):
     expect(page.locator("#lanes")).to_contain_text("local-search-2")
     assert "token" not in page.url
 
+    expect(page.locator(".row", has_text="inform report")).to_have_count(0)
+    page.get_by_role("button", name="Filter", exact=True).click()
     page.get_by_label("Performative").first.select_option("request")
     expect_only(page, "request ")
     page.keyboard.press("Tab")
@@ -70,6 +72,7 @@ def test_arrows_appear_a_filter_filters_and_a_message_opens(run, visit):
     page.locator(".row").last.click()
     detail = page.locator("#detail")
     expect(detail).to_contain_text("local-search-2@localhost")
+    expect(detail.locator(".why")).to_contain_text("has local-search-2 make one tabu search")
     assert json.loads(detail.locator("pre").inner_text())["type"] == "explore"
     detail.get_by_role("button", name="XMPP stanza").click()
     expect(detail.locator("pre")).to_contain_text('to="local-search-2@localhost"')
@@ -92,6 +95,7 @@ def test_arrows_appear_a_filter_filters_and_a_message_opens(run, visit):
 def test_step_advances_exactly_one_generation_and_a_frozen_view_loses_nothing(run, visit, kit):
     page = visit(run.visitor.url)
     expect(page.locator("#phase")).to_have_text("Paused")
+    page.get_by_label("Hide routine").uncheck()
     before = number(page, "generations")
     page.get_by_role("button", name="Step").click()
     expect(page.locator("#generations")).to_have_text(str(before + 1))
@@ -118,14 +122,19 @@ def test_composed_messages_are_answered_and_markup_stays_text(run, visit, kit):
     compose = show(page, "Compose")
     compose.get_by_role("button", name="Send").click()
     expect(page.locator("#answers .pill")).to_have_text("inform")
-    archive = json.loads(page.locator("#answers article pre").inner_text())["solutions"]
+    answer = page.locator("#answers article pre")
+    for fold in answer.get_by_role("button", name="rows of numbers").all():  # Two rows are not folded.
+        fold.click()
+    archive = json.loads(answer.inner_text())["solutions"]
     assert min(run.problem.costs(archive)) >= number(page, "best-cost")
 
     compose.get_by_label("Content").fill(kit.MARKUP)
     compose.get_by_role("button", name="Send").click()
     expect(page.locator("#answers .pill")).to_have_text("not-understood")
 
-    show(page, "Messages").get_by_label("Text", exact=True).fill("onerror")
+    page.get_by_role("tab", name="Compose").press("/")
+    page.get_by_label("Text", exact=True).fill("onerror")
+    page.get_by_label("Performative").first.select_option("query-ref")  # The job has the same name.
     expect(page.locator(".label").first).to_have_text(f"query-ref {kit.MARKUP}")
     page.locator(".row").first.click()
     expect(page.locator("#detail pre")).to_contain_text("<img src=x")
@@ -138,17 +147,70 @@ def test_composed_messages_are_answered_and_markup_stays_text(run, visit, kit):
 
     expect(show(page, "Learning").locator(".why")).to_have_count(3)
     society = show(page, "Society")
-    expect(society.get_by_role("row", name="local-search-1").first).to_contain_text(re.compile(r"present.*%"))
+    expect(society.get_by_role("row", name="local-search-1").first).to_contain_text(re.compile(r"idle.*%"))
     expect(society.get_by_role("row", name="client").first).to_contain_text("waiting")
+
+
+def test_a_breakpoint_holds_the_view_and_pauses_the_search(run, visit, kit):
+    page = visit(run.visitor.url)
+    expect(page.locator("#phase")).to_have_text("Paused")
+    page.get_by_role("button", name="Filter", exact=True).click()
+    page.get_by_label("Performative").first.select_option("request")
+    page.get_by_label("Part of the algorithm").select_option("cross")
+    page.get_by_role("button", name="Break on this filter").click()
+    notices, caption = page.locator("#notices"), page.locator("#caption")
+    expect(notices).to_contain_text("Waiting for such a message")
+    page.get_by_role("button", name="Resume").click()
+    expect(notices).to_contain_text("The search is paused")
+    expect(caption).to_contain_text("chooses crossover")
+    expect(page.locator("#phase")).to_have_text("Paused")
+
+    def held_at():
+        return int(re.search(r"message ([\d,]*\d)", page.inner_text("#position"))[1].replace(",", ""))
+
+    first = held_at()
+    page.get_by_role("button", name="Continue").click()
+    kit.eventually(lambda: held_at() > first)
+    expect(caption).to_contain_text("chooses crossover")
+    caption.get_by_role("link").click()
+    expect(page.locator("[aria-current=step]")).to_contain_text("The decision maker chooses crossover")
+
+    page.get_by_role("button", name="Remove the breakpoint").click()
+    expect(page.locator("#phase")).to_have_text("Searching")
+    run.pause()
+
+
+def test_a_worker_of_a_single_run_is_suspended_resumed_and_retired(kit, visit, tmp_path):
+    with kit.paused_run(tmp_path) as run:
+        page = visit(run.visitor.url)
+        society = show(page, "Society")
+        for name, steps in {
+            "local-search-2": ("Suspend", "Resume"),
+            "crossover-2": ("Retire", "Retire it"),
+        }.items():
+            society.get_by_role("button", name=name).click()
+            for step in steps:
+                society.get_by_role("button", name=step, exact=True).click()
+                status = {"Suspend": "suspended", "Retire it": "left"}.get(step, "idle")
+                expect(page.locator("#roster").get_by_role("row", name=name)).to_contain_text(status)
+        before = number(page, "generations")
+        page.locator("#controls").get_by_role("button", name="Resume").click()
+        kit.eventually(lambda: number(page, "generations") > before + 20)
+        expect(page.locator("#notices")).to_be_empty()
+        page.close()
+    assert run.result.result().faults == []
 
 
 def test_only_the_printed_link_can_resume_and_stop(run, visit):
     onlooker = visit(run.visitor.origin)
-    expect(onlooker.locator("#notices")).to_contain_text("View only")
+    expect(onlooker.locator("#notices")).to_contain_text("View only. To steer, open the whole link")
     expect(onlooker.get_by_role("button", name="Stop")).to_be_disabled()
     onlooker.close()
 
-    page = visit(run.visitor.url)
+    first_tab = visit(run.visitor.url)
+    expect(first_tab.get_by_role("button", name="Resume")).to_be_enabled()
+    page = first_tab.context.new_page()
+    page.goto(run.visitor.origin)
     page.get_by_role("button", name="Resume").click()
     expect(page.locator("#phase")).to_have_text("Searching")
     page.get_by_role("button", name="Stop").click()
@@ -175,6 +237,7 @@ def test_a_replay_ends_on_the_same_best_cost_and_survives_its_server(finished, v
     with maom.Inspector(finished.trace) as inspector:
         page = visit(inspector.url, may_lose_server=True)
         expect(page.locator("#best-cost")).to_have_text(best)
+        page.get_by_label("Hide routine").uncheck()
         expect(page.locator("#message-1")).to_be_in_viewport()
         page.get_by_label("Position in the run").press("Home")
         expect(page.locator(".row")).to_have_count(1)
@@ -197,12 +260,16 @@ def test_a_long_trace_draws_only_what_is_in_sight_and_tells_of_drops(visit, kit,
     with maom.Inspector(tmp_path / "long.jsonl") as inspector:
         page = visit(inspector.url)
         expect(page.locator("#shown")).to_have_text("3,000 messages")
+        page.get_by_role("button", name="Filter", exact=True).click()
         page.get_by_label("Group conversations").check()
         expect(page.locator(".row").nth(1)).to_have_id("message-1501")
         page.get_by_role("button", name="Latest").click()
         expect(page.locator("#message-3000")).to_be_in_viewport()
         assert page.locator(".row").count() < 50
 
-        inspector.hub.inbox.put([], dropped=7)
-        expect(page.locator("#notices")).to_contain_text("7 messages dropped")
+        inspector.hub.inbox.put([], dropped=7, sender="a@localhost")
+        expect(page.locator("#notices")).to_contain_text("7 messages dropped from a")
+        page.locator("#notices").get_by_label("Dismiss").click()
+        expect(page.locator("#notices")).to_be_empty()
+        expect(page.locator("#shown")).to_contain_text("7 dropped")
         page.close()

@@ -52,7 +52,18 @@ def test_other_hosts_and_origins_are_refused(visitor, headers, status):
     assert visitor.ask("/api/token", {}, **headers)[0] == status
 
 
-@pytest.mark.parametrize("path", ["token", "control", "compose", "jobs", "jobs/cancel", "jobs/result"])
+@pytest.mark.parametrize(
+    "path",
+    [
+        "token",
+        "control",
+        "compose",
+        "agent",
+        "network",
+        "jobs",
+        *(f"jobs/{each}" for each in ("preview", "example", "cancel", "result")),
+    ],
+)
 @pytest.mark.parametrize("authorization", ["", "Bearer wrong", "Bearer é"])
 def test_control_needs_the_token(visitor, path, authorization):
     assert visitor.ask(f"/api/{path}", {"action": "stop"}, Authorization=authorization)[0] == 401
@@ -68,6 +79,8 @@ def test_control_needs_the_token(visitor, path, authorization):
         ("/api/control", b"{", 400, "JSON"),
         ("/api/control", {"action": "dance"}, 400, "action: "),
         ("/api/control", {"action": "stop"}, 409, "no search"),
+        ("/api/agent", {"address": "bob@localhost", "action": "suspend"}, 409, "no society"),
+        ("/api/network", {"network": {"loss": 0.9}}, 400, "network: loss: "),
         ("/api/jobs", b"1", 409, "takes no jobs"),
     ],
 )
@@ -90,6 +103,8 @@ def test_a_bad_request_is_told_why(visitor, path, body, status, reason):
         ("text=SAY", [1]),
         ("text=localhost", []),
         ("hide=report", [1, 2, 3]),
+        ("step=submit", [1, 3]),
+        ("agent=bob&after=1&limit=2", [2, 3]),
     ],
 )
 def test_filters(visitor, query, ids):

@@ -1,0 +1,1 @@
+"""Example problems and programs. The inspector offers those that `catalog.toml` lists."""

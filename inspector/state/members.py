@@ -1,0 +1,56 @@
+"""Each agent's role and standing, from what it tells the directory."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from maom.agents.fipa.recent import Recent
+from maom.agents.platform.directory import MOST_ENTRIES
+
+
+class Membership(NamedTuple):
+    role: str = ""
+    standing: str = "active"
+    """Or standby, suspended or left."""
+    island: int | None = None
+
+
+class Members(Recent[str, Membership]):
+    """By address."""
+
+    def __init__(self) -> None:
+        super().__init__(2 * MOST_ENTRIES)
+
+    def copy(self) -> Members:
+        copy = Members()
+        copy.update(self)
+        return copy
+
+    def take(self, content: dict[str, Any], sender: str, receiver: str) -> None:
+        match content:
+            case {"type": "register", "role": str(role)}:
+                self._change(sender, role=role, standing=_standing(content))
+            case {"type": "listing", "entries": list(entries)}:
+                self._take_listing(entries)
+            case {"type": "deregister"}:
+                self._change(sender, standing="left")
+            case {"type": "moved"}:
+                self._change(sender, standing="standby")
+            case {"type": "prepare", "job": str(job)}:
+                number = job.rpartition("-island-")[2][:3] if content.get("part_of") else ""
+                for address in (sender, receiver):
+                    self._change(address, island=int(number) if number.isdecimal() else None)
+
+    def _take_listing(self, entries: list[Any]) -> None:
+        """Only its newcomers, as an agent's own word may be the later one."""
+        for entry in entries:
+            match entry:
+                case {"address": str(address), "role": str(role)} if address not in self:
+                    self._change(address, role=role, standing=_standing(entry))
+
+    def _change(self, address: str, **changes: Any) -> None:
+        self.note(address, self.get(address, Membership())._replace(**changes))
+
+
+def _standing(entry: dict[str, Any]) -> str:
+    return "suspended" if entry.get("suspended") else "standby" if entry.get("standby") else "active"
