@@ -12,7 +12,7 @@ RUN apt-get update \
     && useradd --uid 10001 --create-home maom \
     && install -d -o maom -g maom /society /society/server /society/members /results \
     && cd /opt/maom && touch README.md \
-    && for package in app core config agents inspector; do mkdir $package && touch $package/__init__.py; done \
+    && for package in app core config agents inspector examples; do mkdir $package && touch $package/__init__.py; done \
     && python3 -m venv venv \
     && pip install --no-cache-dir --no-compile --editable ".[xlsx]" \
     && rm -rf /var/cache/maom
@@ -34,4 +34,4 @@ RUN cd /opt/maom && find core -name '*.py' -exec touch -d 2000-01-01 {} + \
         'maom --help >/dev/null && python -c "import maom.deployment.commands, maom.deployment.init, maom.web.society"'
 
 USER maom
-ENTRYPOINT ["maom"]
+ENTRYPOINT ["sh", "/opt/maom/config/entrypoint.sh"]

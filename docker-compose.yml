@@ -1,4 +1,4 @@
-# `docker-compose up` starts a society, solves the example, and stays up for more. See docs/deployment.md.
+# `docker-compose up` starts a society, has it solve an example, and prints the link to watch it. See docs/deployment.md.
 
 x-container: &container
   image: ${MAOM_IMAGE:-maom-society}
@@ -19,6 +19,8 @@ x-member: &member
     MAOM_SOCIETY: /society/members/society.toml
     MAOM_STATE: /results
     MAOM_HEALTH_FILE: /tmp/registered
+    MAOM_QUIET: ${MAOM_QUIET:-true}
+    MAOM_LINGER: "true"
   volumes:
     - members:/society/members:ro
   # An agent touches the file whenever the directory answers it.
@@ -38,7 +40,7 @@ services:
     entrypoint: [sh, -c]
     command:
       - >-
-        maom init /society --host prosody --listen 0.0.0.0 &&
+        maom init /society --host prosody --listen 0.0.0.0 --quiet &&
         exec prosody -F --config /society/server/prosody.cfg.lua
     volumes:
       - server:/society/server
@@ -81,7 +83,7 @@ services:
 
   inspector:
     <<: *member
-    command: [inspect, --host, 0.0.0.0, --port, "${MAOM_INSPECTOR_PORT:-8000}"]
+    command: [inspect, --host, 0.0.0.0, --port, "${MAOM_INSPECTOR_PORT:-8000}", --example, hospital]
     ports:
       - 127.0.0.1:${MAOM_INSPECTOR_PORT:-8000}:${MAOM_INSPECTOR_PORT:-8000}
     healthcheck:
@@ -95,9 +97,10 @@ services:
       interval: 30s
       start_period: 60s
 
-  # It solves the example and exits. `docker-compose run --rm client ...` runs any other maom command.
+  # `docker-compose run --rm client ...` runs any maom command. With none, it prints the example's result.
   client:
     <<: *member
+    profiles: [client]
     restart: "no"
     healthcheck: {disable: true}
     volumes: *with-results

@@ -18,6 +18,7 @@ import pytest
 from waiting import PATIENCE, eventually
 
 import maom
+from tests.inspector.conftest import browser, visit  # noqa: F401 - fixtures
 
 HERE = Path(__file__).parent
 
@@ -72,6 +73,22 @@ class Stack:
     def compose(self, *arguments):
         return self.run(*self.tool, *arguments)
 
+    def up(self):
+        """As a user runs it: attached, with what it prints kept in `printed`."""
+        self.printed = self.files.parent / f"{self.project}.log"
+        with self.printed.open("w") as output:
+            self.attached = subprocess.Popen(
+                [*self.tool, "--ansi", "never", "up"],
+                cwd=HERE.parent.parent,
+                env=self.environment,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=output,
+            )
+        self.children.append(self.attached)
+        until(lambda: "Inspector: " in self.printed.read_text() or self.attached.poll() is not None, 1200)
+        assert self.attached.poll() is None, self.printed.read_text()[-3000:]
+
     def docker(self, *arguments):
         return self.run("docker", *arguments)
 
@@ -91,7 +108,10 @@ class Stack:
 
     def name(self, container):
         """The agent's latest name."""
-        return until(lambda: self.log(container).split("Running as ")[1:])[-1].split()[0].partition("/")[2]
+        return until(lambda: self.log(container).split("Running as ")[1:])[-1].split()[0]
+
+    def link(self):
+        return until(lambda: self.log(*self.containers("inspector")).split("Inspector: ")[1:])[-1].split()[0]
 
     def maom(self, *arguments):
         """Run in the inspector's container, which no test harms: that is quicker than making one."""
@@ -133,7 +153,7 @@ def running_stack(require, tmp_path_factory):
         # With no image, `up` builds one by itself. An image from an earlier test may be out of date.
         if stack.docker("images", "--quiet", stack.environment["MAOM_IMAGE"]):
             stack.compose("build")
-        stack.compose("up", "--detach")
+        stack.up()
         yield stack
     finally:
         stack.remove()

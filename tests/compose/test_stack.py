@@ -1,10 +1,13 @@
 """These run in order, on one stack."""
 
 import json
+import re
 import time
-import urllib.request
 
 import pytest
+from playwright.sync_api import expect
+
+from tests.inspector.test_society_page import check_the_hospital, status_of, submit_the_hospital
 
 pytestmark = pytest.mark.timeout(1200, method="signal")
 
@@ -19,18 +22,74 @@ def assert_verified_and_never_worse(stack, job, reports):
     return result
 
 
-def test_up_solves_the_example_and_stays_up(stack):
-    (client,) = stack.containers("client")
-    assert stack.docker("wait", client).strip() == "0", stack.log(client)
-    assert all(
-        words in stack.log(client) for words in ("Emergency", "Ambulance bay", "Wrote /results/hospital.csv")
+def test_up_ends_on_a_welcome_whose_link_shows_the_example(stack, visit):
+    page = visit(re.search(r"Inspector: (\S+)", stack.printed.read_text())[1])
+    expect(page.locator(".row", has_text="inform found").first).to_be_attached()
+    expect(page.locator("#notices")).to_contain_text("The search has ended")
+    expect(page.locator(".notice.warning")).to_have_count(0)
+    names = [
+        "decision-maker-1",
+        "local-search-1",
+        "local-search-2",
+        "perturbation-1",
+        "crossover-1",
+        "crossover-2",
+    ]
+    expect(page.locator("#lanes b")).to_have_text([*names, "directory", re.compile("inspector")])
+    page.get_by_role("tab", name="Society").click()
+    expect(page.locator("#roster .pill")).to_have_text(["idle"] * 8)
+
+    printed = stack.printed.read_text().splitlines()
+    logged = [line.partition("|")[2].strip() for line in printed if re.match(r"\S+ +\| ", line)]
+    assert (len(logged), logged[0]) == (
+        3,
+        "MAOM is running, with 7 agents. They are solving the hospital example.",
     )
-    others = [container for container in stack.containers() if container != client]
-    assert len(others) == 9
-    stack.until(lambda: all(c["State"]["Health"]["Status"] == "healthy" for c in stack.inspect(*others)))
-    assert not any(container["RestartCount"] for container in stack.inspect(*others))
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert opener.open(f"http://127.0.0.1:{stack.port}/").status == 200
+    assert printed[-1].endswith(stack.link())
+    containers = stack.containers()
+    assert len(containers) == 9
+    stack.until(lambda: all(c["State"]["Health"]["Status"] == "healthy" for c in stack.inspect(*containers)))
+    assert not any(container["RestartCount"] for container in stack.inspect(*containers))
+
+
+def test_a_job_from_the_page_is_steered_and_its_result_holds(stack, visit, tmp_path):
+    page = visit(stack.link())
+    submit_the_hospital(page, Seconds="3600")
+    page.get_by_role("tab", name="Society").click()
+    panel = page.locator("#agent")
+    page.get_by_role("button", name="local-search-1").click()
+    expect(panel).to_contain_text("fipa-contract-net, as participant")
+    panel.get_by_role("button", name="Suspend").click()
+    expect(status_of(page, "local-search-1")).to_have_text("suspended")
+    assert "local-search (suspended)" in stack.maom("status")
+    panel.get_by_role("button", name="Resume").click()
+    expect(status_of(page, "local-search-1")).to_have_text("busy")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#roster .pill")).to_have_text(["idle"] * 8)
+
+    page.get_by_role("button", name="crossover-2").click()
+    for step in ("Retire", "Retire it"):
+        panel.get_by_role("button", name=step, exact=True).click()
+    expect(status_of(page, "crossover-2")).to_have_text("left")
+    page.get_by_role("tab", name="Jobs").click()
+    check_the_hospital(page, tmp_path)
+    expect(page.locator(".notice.warning")).to_have_count(0)
+    assert "crossover-2" not in stack.maom("status")
+    assert stack.inspect(stack.containers("crossover")[1])[0]["RestartCount"] == 0
+
+
+def test_the_agents_can_be_made_to_log_all_that_they_do(stack):
+    """The later tests read those logs."""
+    stack.attached.kill()
+    stack.environment["MAOM_QUIET"] = "false"
+    stack.compose("up", "--detach")
+    assert [stack.name(container) for container in stack.containers("crossover")] == [
+        "crossover-1",
+        "crossover-2",
+    ]
+    stack.link()
+    printed = stack.compose("run", "--rm", "-T", "client")
+    assert all(words in printed for words in ("Emergency", "Ambulance bay"))
 
 
 def test_no_kernel_was_compiled_at_the_start(stack):
@@ -148,7 +207,8 @@ def test_a_run_with_faults_all_at_once_ends_on_time(stack):
 
 def test_it_stops_cleanly_and_keeps_its_results(stack):
     jobs = json.loads(stack.maom("status", "--json"))["jobs"]
-    assert [job["state"] for job in jobs] == ["finished"] * 3
+    assert [job["state"] for job in jobs] == ["finished"] * 6
+    assert [job["name"] for job in jobs[:3]] == ["Hospital", "<b>Ward</b>", "Hospital"]
     stack.compose("stop")
     assert {
         c["Name"]: c["State"]["ExitCode"]
@@ -156,5 +216,5 @@ def test_it_stops_cleanly_and_keeps_its_results(stack):
         if c["State"]["ExitCode"]
     } == {}
     stack.compose("up", "--detach", "--no-recreate", "directory", "decision-maker")
-    result = json.loads(stack.compose("run", "--rm", "-T", "client", "collect", jobs[1]["job"], "--json"))
-    assert result["cost"] == jobs[1]["cost"]
+    result = json.loads(stack.compose("run", "--rm", "-T", "client", "collect", jobs[-2]["job"], "--json"))
+    assert result["cost"] == jobs[-2]["cost"]
