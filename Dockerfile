@@ -5,9 +5,10 @@ ENV PATH=/opt/maom/venv/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/s
     NUMBA_CACHE_DIR=/var/cache/maom/kernels PYTHONPYCACHEPREFIX=/var/cache/maom/python PYTHONUNBUFFERED=1
 
 # The dependencies, and the project with no sources in it yet. The key that Prosody's package makes is removed.
+# Prosody needs no lua-unbound here, but prints thirteen lines at each start without it.
 COPY pyproject.toml /opt/maom/
 RUN apt-get update \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends python3 python3-venv prosody lua5.4 \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends python3 python3-venv prosody lua5.4 lua-unbound \
     && rm -rf /var/lib/apt/lists/* /etc/prosody/certs/* /etc/ssl/private/* \
     && useradd --uid 10001 --create-home maom \
     && install -d -o maom -g maom /society /society/server /society/members /results \

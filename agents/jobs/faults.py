@@ -30,7 +30,7 @@ class FaultLog:
 
     def add(self, kind: str, address: str, cause: str, seconds: float) -> FaultRecord:
         agent, cause = name_of(address)[:64], cause.removeprefix(f"{address}: ")
-        cause = cause[:LONGEST_REASON].encode(errors="replace").decode()
+        cause = cause.replace(address, agent)[:LONGEST_REASON].encode(errors="replace").decode()
         is_full = len(self._records) >= _MOST_DIFFERENT and kind != FAILURE
         if is_full and _key(kind, agent, cause) not in self._records:
             kind, agent, cause = ERROR, "society", "further faults, too many to list"

@@ -28,7 +28,7 @@ export function drawAlgorithm() {
   drawFrom(byId("algorithm"), [session.steps, chosen], () =>
     html("div", { class: "card whole" },
       html("h2", null, "How the agents solve a problem"),
-      hint("They follow MAOM-QAP (Sghir, Hao, Ben Jaafar and Ghédira, 2015), and share nothing but messages. Each generation repeats the steps from bidding to the archive."),
+      hint("They follow MAOM-QAP (Sghir, Hao, Ben Jaafar and Ghédira, 2015), and share nothing but messages. Each generation repeats steps 3 to 8."),
       html("ol", { class: "steps" }, Object.entries(session.steps).map(([step, { title, text, paper }]) =>
         html("li", { id: `step-${step}`, "aria-current": step === chosen && "step" },
           html("b", null, title),

@@ -33,7 +33,9 @@ export function lanesOf(agents) {
   const groupOf = (agent) => (isOnIsland(agent) ? `island ${agent.island}` : folded.has(agent.role) ? agent.role : agent.address);
   return [...Map.groupBy(shown, groupOf)].map(([group, own]) => {
     const isShared = own.length > 1, present = own.filter((agent) => !isGone(agent)).length;
-    const name = !isShared ? own[0].name : isVisitor(own[0]) ? `${group}s` : `${group || "others"} ×${present}`;
+    // An island's number is not its leader's, so the lane is named after the leader.
+    const title = isOnIsland(own[0]) ? `team of ${own[0].name}` : group || "others";
+    const name = !isShared ? own[0].name : isVisitor(own[0]) ? `${group}s` : `${title} ×${present}`;
     return { name, agents: own, isShared, isGone: !present };
   });
 }

@@ -1,10 +1,11 @@
 // What the viewer must be told. A notice lasts as long as its cause, or until it is dismissed.
 
 import { breakpointNotice } from "./breakpoint.js";
-import { button, byId, drawFrom, html } from "./dom.js";
+import { button, byId, drawFrom, html, isNarrow } from "./dom.js";
 import { openResult } from "./jobs.js";
 import { restoreNetwork } from "./network.js";
 import { session } from "./session.js";
+import { replay } from "./timeline.js";
 import { counted, describeFault, describeNetwork, stopReason } from "./words.js";
 
 const MOST_WARNINGS = 3;
@@ -32,7 +33,8 @@ function* notices({ state, isConnected, holdsToken, canAct, latestSearch: search
 }
 
 function* ending(search, { phase, takes_jobs: takesJobs }) {
-  const id = `end of ${search.job}`, actions = takesJobs && [["See the result", () => openResult(search.job)]];
+  const id = `end of ${search.job}`, result = ["See the result", () => openResult(search.job)];
+  const actions = takesJobs && (session.view === "messages" && session.cursor === null ? [["Replay it", replay], result] : [result]);
   if (search.failure) yield { id, kind: "bad", text: `The search ended early: ${search.failure}`, actions };
   else if (search.stop_reason && phase !== "replay") {
     yield { id, kind: "good", text: `The search has ended at a cost of ${search.cost_text}, because ${stopReason(search.stop_reason)}.`, actions };
@@ -44,7 +46,8 @@ function warnings({ state }) {
   // Where jobs come and go, a fault that is over stays listed under Search and in its job's result.
   const isCurrent = (fault) => state.phase !== "live" || !(fault.is_over || search.is_over);
   const faults = (search?.faults ?? []).filter((fault) => fault.kind !== "failure" && isCurrent(fault));
-  return [...faults.map((fault) => ({ id: `${search.job} ${fault.agent} ${fault.kind} ${fault.seconds}`, text: describeFault(fault) })), ...(state?.warnings ?? [])];
+  const latest = [...new Map(faults.map((fault) => [`${fault.agent} ${fault.kind}`, fault])).values()];
+  return [...latest.map((fault) => ({ id: `${search.job} ${fault.agent} ${fault.kind} ${fault.seconds}`, text: describeFault(fault) })), ...(state?.warnings ?? [])];
 }
 
 export function drawNotices() {
@@ -52,7 +55,8 @@ export function drawNotices() {
   // One that has ended is shown again when its cause returns.
   dismissed = new Set([...general, ...troubles].map(({ id }) => id).filter((id) => dismissed.has(id)));
   const isShown = ({ id }) => !dismissed.has(id);
-  const shown = troubles.filter(isShown), rest = shown.length > MOST_WARNINGS + 1 ? shown.splice(MOST_WARNINGS) : [];
+  const shown = troubles.filter(isShown), most = isNarrow() ? 1 : MOST_WARNINGS;
+  const rest = shown.length > most + 1 ? shown.splice(most) : [];
   const more = rest.length ? [{ id: rest.map(({ id }) => id), text: `There are ${rest.length} more warnings. Dismiss one to see the next.` }] : [];
   const told = [...general.filter(isShown), ...shown, ...more];
   drawFrom(byId("notices"), told, () => told.map(asElement));

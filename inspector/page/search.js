@@ -33,7 +33,7 @@ function figures(search, problem) {
   const gap = known == null ? "no best-known cost" : `${about((100 * shortfall) / (Math.abs(known) || 1))}% from ${count(known)}`;
   const entries = [
     [`${problem?.maximize ? "Best (highest)" : "Best"} ${problem?.cost_noun ?? "cost"}${problem?.unit ? ` (${problem.unit})` : ""}`, search.cost_text],
-    known == null && problem?.bound != null ? ["Cannot beat", count(problem.bound)] : ["Gap", gap],
+    known == null && problem?.bound != null ? [problem.maximize ? "Upper bound" : "Lower bound", count(problem.bound)] : ["Gap", gap],
     ["Found after", duration(search.time_to_best)],
     ["Searched for", duration(search.seconds)],
     ["Iterations", count(search.iterations)],

@@ -31,11 +31,17 @@ function play() {
   }, 1000 / rate);
 }
 
-/** A running search is followed from now on. Otherwise the latest job is told from its beginning. */
+/** A running search is followed from now on. Otherwise the latest one is told from its first generation. */
 function startOfPlay() {
   const { state, latestSearch: search } = session;
   if (!isLive()) return state.first;
-  return (search?.is_over && feed.rows.findLast(({ summary }) => summary === "solve")?.id) || state.at;
+  const setUp = search?.is_over ? feed.rows.findLastIndex(({ summary }) => summary.startsWith("prepare")) : -1;
+  return (setUp >= 0 && feed.rows.slice(setUp).find(({ step }) => step !== "prepare")?.id) || state.at;
+}
+
+export function replay() {
+  holdAt(startOfPlay());
+  play();
 }
 
 scrubber.addEventListener("input", () => holdAt(scrubber.value === scrubber.max ? null : scrubber.valueAsNumber));

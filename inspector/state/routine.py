@@ -1,4 +1,4 @@
-"""Messages that go on even when nothing happens."""
+"""Messages that go on even when nothing happens, or that only move data and tidy up."""
 
 from typing import Any
 
@@ -8,7 +8,7 @@ ROUTINE = "routine"
 _TYPES = {
     *("register", "lease", "deregister", "search", "watch-directory", "listing"),
     *("watch-progress", "report", "ask-jobs", "jobs", "ask-agent", "agent-state"),
-    *("island-status", "island-orders"),
+    *("island-status", "island-orders", "ask-job", "ask-checkpoint", "ask-chunk", "release"),
 }
 
 

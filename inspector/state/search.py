@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from maom.agents import names
 from maom.agents.fipa.ontology import GainRecord, Outcome, Parcel, Report
 from maom.agents.jobs.faults import DROPPED
 from maom.agents.platform.addresses import name_of
@@ -103,8 +104,14 @@ class Search:
         return told
 
     def describe(self) -> dict[str, Any]:
+        # The history names the first solution's finder by its role.
+        own = {names.DECISION_MAKER: name_of(self.decision_maker or names.DECISION_MAKER)}
         return {
-            "gains": [{**gain.model_dump(), "cost_text": cost_text(gain.cost)} for gain in self._gains],
+            "gains": [
+                gain.model_dump()
+                | {"agent": own.get(gain.agent, gain.agent), "cost_text": cost_text(gain.cost)}
+                for gain in self._gains
+            ],
             "archive": self._archive.points,
             "assignment": self.report and self.report.assignment,
         }

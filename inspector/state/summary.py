@@ -75,7 +75,8 @@ class Summary:
                 self.search.seconds_at(time),
                 generation if isinstance(generation, int) else None,
             )
-        if isinstance(seconds := content.get("kernel_seconds"), float) and 0 < seconds < 1e9:
+        is_own = content.get("type") != "island-status"  # That has the sum over an island's searchers.
+        if is_own and isinstance(seconds := content.get("kernel_seconds"), float) and 0 < seconds < 1e9:
             self.search.take_kernel_time(sender, seconds)
 
     def _follow(self, job: str) -> None:

@@ -24,6 +24,6 @@ def test_the_page_lists_a_runs_faults_as_text(visit, kit, tmp_path, monkeypatch)
     with maom.Inspector(trace) as inspector:
         page = visit(inspector.url)
         notices = page.locator("#notices .notice", has_text="Fault of crossover-")
-        expect(notices).to_have_count(len(result.faults))
+        expect(notices).to_have_count(len({(fault.agent, fault.kind) for fault in result.faults}))
         expect(notices.first).to_contain_text(kit.MARKUP)
         page.close()

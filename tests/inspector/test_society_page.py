@@ -69,6 +69,9 @@ def test_the_welcome_leads_to_real_conversations_and_a_stopped_job_leaves_all_id
     page = visit(link_of(inspector))
     expect(page.locator(".row", has_text="inform found").first).to_be_attached()
     expect(page.locator(".row", has_text=re.compile("register|inform lease|inform report"))).to_have_count(0)
+    page.get_by_role("button", name="Replay it").click()
+    expect(page.locator("#caption")).to_contain_text("is filling its archive")
+    page.get_by_role("button", name="Unfreeze").click()
     page.get_by_role("button", name="See the result").click()
     expect(page.locator("#result")).to_contain_text("Ambulance bay")
 

@@ -41,7 +41,10 @@ def test_thirty_agents_are_folded_by_role_or_by_island_and_can_be_left_out(repla
 
     page.get_by_role("button", name="Lanes").click()
     page.get_by_label("Fold each island").check()
-    expect(lanes).to_have_text(["client", *(f"island {n} \N{MULTIPLICATION SIGN}10" for n in (1, 2, 3))])
+    teams = (
+        f"team of {name} \N{MULTIPLICATION SIGN}10" for name in ("decision-maker", "island-2", "island-3")
+    )
+    expect(lanes).to_have_text(["client", *teams])
     page.get_by_label("Fold each island").uncheck()
     page.get_by_label("Fold local-search").uncheck()
     expect(lanes.filter(has_text="local-search")).to_have_count(18)
