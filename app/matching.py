@@ -8,15 +8,10 @@ from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
-from maom.core.errors import InputError
-from maom.core.graphs.graph import Graph, count_edges, read_graphs
+from maom.core.graphs.graph import count_edges
 from maom.core.graphs.options import GraphOptions
-from maom.core.graphs.pairs import read_pairs
-from maom.core.graphs.similarity import read_similarity
-from maom.core.io.text import Notify, counted, quote
-from maom.core.qap.labels import listed
-from maom.core.qap.matrices import Labelled
-from maom.core.qap.model import QAP
+from maom.core.graphs.problem import GraphProblem
+from maom.core.io.text import Notify
 from maom.core.types import Cost
 from maom.output.notebook import abridged, summary_html
 from maom.output.text import format_cost
@@ -119,45 +114,8 @@ def match_graphs(
     return matching.match(solve(matching.problem, **options))
 
 
-class Matching:
-    """Two graphs as a QAP, in which the smaller one's vertices are the facilities."""
-
-    def __init__(self, a: Any, b: Any, known: Any, similarity: Any, options: GraphOptions) -> None:
-        self.a, self.b = read_graphs({"a": a, "b": b}, options)
-        self._options = options
-        self._is_swapped = self.a.size > self.b.size
-        self._layers = _paired_layers(self.a, self.b, options)
-        linear = None
-        if similarity is not None:
-            scores = read_similarity(similarity, self.a.vertices, self.b.vertices, options)
-            linear = Labelled(scores.T if self._is_swapped else scores, "similarity")
-        graphs = (self.b, self.a) if self._is_swapped else (self.a, self.b)
-        first, *others = (
-            (
-                Labelled(graphs[0].layer(key), graphs[0].source),
-                Labelled(graphs[1].layer(key), graphs[1].source),
-            )
-            for key in self._layers
-        )
-        fixed = {} if known is None else self._placements(known, "known")
-        self.problem = QAP(*first, linear=linear, fixed=fixed, maximize=True, layers=others)
-
-    def describe(self) -> str:
-        def size(graph: Graph) -> str:
-            edges = sum(count_edges(matrix, graph.directed) for matrix in graph.layers.values())
-            return f"{graph.source}: {counted(graph.size, 'vertex', 'vertices')}, {counted(edges, 'edge')}"
-
-        return f"{size(self.a)}; {size(self.b)}"
-
-    def start(self, pairs: Any) -> list[int] | None:
-        """An assignment with the known pairs, those of `pairs` that agree with them, and the rest in order."""
-        if pairs is None:
-            return None
-        fixed, taken = self.problem.fixed, set(self.problem.fixed.values())
-        given = self._placements(pairs, "start")
-        placed = {row: column for row, column in given.items() if column not in taken} | fixed
-        spare = iter(sorted(set(range(self.problem.location_count)) - set(placed.values())))
-        return [placed[row] if row in placed else next(spare) for row in range(self.problem.size)]
+class Matching(GraphProblem):
+    """It also reads a search's result as a match."""
 
     def match(self, result: Result) -> Match:
         ends = np.arange(self.problem.size), np.array(result.assignment, np.intp)
@@ -180,30 +138,10 @@ class Matching:
             result=result,
         )
 
-    def _placements(self, pairs: Any, source: str) -> dict[int, int]:
-        found = read_pairs(pairs, source, self.a.vertices, self.b.vertices, self._options)
-        return {right: left for left, right in found.items()} if self._is_swapped else found
-
     def _count(self, key: str | int, left: Any, right: Any) -> LayerCount:
         a, b = self.a.layer(key).astype(np.bool_), self.b.layer(key).astype(np.bool_)
         common = a[left][:, left].multiply(b[right][:, right])
         return LayerCount(key, *(count_edges(matrix, self.a.directed) for matrix in (common, a, b)))
-
-
-def _paired_layers(a: Graph, b: Graph, options: GraphOptions) -> list[str | int]:
-    keys = list(dict.fromkeys([*a.layers, *b.layers]))
-    is_positional = any(isinstance(key, int) for key in keys)
-    if a.layers.keys() != b.layers.keys() and (is_positional or not a.layers.keys() & b.layers.keys()):
-        raise InputError(f"the layers do not pair up: {_layers_of(a)}, but {_layers_of(b)}")
-    for graph in (a, b):
-        if lacking := [quote(key) for key in keys if key not in graph.layers]:
-            options.notify(f"{graph.source}: has no edges in the layer {listed(lacking)}")
-    return keys or [0]
-
-
-def _layers_of(graph: Graph) -> str:
-    names = [quote(key) for key in graph.layers if isinstance(key, str)]
-    return f"{graph.source} has {listed(names) or counted(len(graph.layers), 'unnamed layer')}"
 
 
 def _others(names: Sequence[Hashable], taken: Any) -> list[Hashable]:

@@ -10,10 +10,10 @@ from typing import Any
 
 from maom.core.errors import InputError
 from maom.core.graphs.options import GraphOptions
+from maom.core.graphs.problem import GraphProblem
 from maom.core.qap.model import QAP
 from maom.core.section import laid_over
 from maom.inspector.state.hub import Submission
-from maom.matching import Matching
 from maom.web.submissions import ReadJob, read_submission
 
 
@@ -46,7 +46,7 @@ def read_example(name: str) -> ReadJob:
 def _matching(first: str, second: str) -> QAP:
     """With the vertices' names, which `maom match` keeps beside its problem."""
     reading = GraphOptions(directed=False, weighted=True)
-    matching = Matching(_folder() / first, _folder() / second, None, None, reading)
+    matching = GraphProblem(_folder() / first, _folder() / second, None, None, reading)
     graphs = sorted((matching.a, matching.b), key=lambda graph: graph.size)
     smaller, larger = (list(map(str, graph.vertices.names)) for graph in graphs)
     problem = matching.problem
