@@ -1,7 +1,6 @@
 """Measure the inspector. It needs the `dev` extra and Chromium.
 
 python benchmarks/inspector.py cost  [--instance NAME] [--generations N] [--repeats N]
-python benchmarks/inspector.py load  [--instance NAME] [--seconds S]
 python benchmarks/inspector.py pace  [--instance NAME] [--seconds S]
 python benchmarks/inspector.py trace [--instance NAME] [--messages N]
 """
@@ -20,8 +19,10 @@ from pathlib import Path
 from statistics import median, quantiles
 from urllib.parse import urlsplit
 
+import numpy as np
 import psutil
 from playwright.sync_api import expect, sync_playwright
+from scipy import stats
 
 import maom
 from maom.inspector.trace import read_trace
@@ -57,6 +58,11 @@ def browser_page():
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         expect.set_options(timeout=60_000)
         yield browser.new_page(viewport={"width": 1280, "height": 720})
+
+
+def expect_all(page, messages):
+    page.get_by_label("Hide routine").uncheck()
+    expect(page.locator("#shown")).to_have_text(f"{messages:,} messages")
 
 
 def connect(url):
@@ -95,48 +101,44 @@ def solve_as(way, page, problem, **options):
         return result
 
 
-def seconds_outside_kernels():
-    """The CPU time so far of all but the searchers' threads, with the XMPP server's and the browser's."""
+def cpu_seconds():
+    """The searchers' CPU time so far, and that of all else, with the XMPP server's and the browser's."""
     process = psutil.Process()
     searchers = {thread.native_id for thread in threading.enumerate() if "local-search" in thread.name}
-    own = sum(
-        thread.user_time + thread.system_time for thread in process.threads() if thread.id not in searchers
-    )
-    return own + sum(sum(child.cpu_times()[:4]) for child in process.children(recursive=True))
+    used = {thread.id: thread.user_time + thread.system_time for thread in process.threads()}
+    searching = sum(used.pop(searcher) for searcher in searchers)
+    others = sum(sum(child.cpu_times()[:4]) for child in process.children(recursive=True))
+    return np.array([searching, sum(used.values()) + others])
 
 
-def load(problem, arguments):
-    """What watching takes of two cores is what two searchers can lose, and it is far steadier than their speed."""
-    samples, shares = [], {}
+def measure(way, page, problem, generations):
+    """The iterations a second, and the searchers' share of the CPU time in the middle of the run."""
+    samples = []
 
     def sample(progress):
         if len(samples) < 2 and progress.fraction >= (0.1, 0.9)[len(samples)]:
-            samples.append((seconds_outside_kernels(), time.perf_counter()))
+            samples.append(cpu_seconds())
 
-    with browser_page() as page:
-        for way in WAYS:
-            samples.clear()
-            solve_as(way, page, problem, time_limit=arguments.seconds, progress=sample)
-            shares[way] = 100 * (samples[1][0] - samples[0][0]) / (samples[1][1] - samples[0][1]) / 2
-            print(f"{way}: {shares[way]:.1f}% of two cores ({shares[way] - shares[UNWATCHED]:+.1f})")
+    result = solve_as(way, page, problem, generations=generations, progress=sample)
+    used = samples[1] - samples[0]
+    return result.iterations / result.seconds, used[0] / used.sum()
 
 
 def cost(problem, arguments):
-    """A number of generations makes every run do the same iterations, so only the time differs."""
-    rates = {name: [] for name in WAYS}
+    """Every run does the same iterations. The host's speed drifts, so runs are compared within a round."""
+    figures = {way: [] for way in WAYS}
     maom.solve(problem, generations=4)  # Loads the kernels.
     with browser_page() as page:
         for repeat in range(arguments.repeats):
-            for name in WAYS[:: -1 if repeat % 2 else 1]:
-                result = solve_as(name, page, problem, generations=arguments.generations)
-                rates[name].append(result.iterations / result.seconds)
-                print(f"{name}: {result.iterations:,} in {result.seconds:.2f} s", file=sys.stderr)
-    print(f"{result.iterations:,} iterations and {result.messages} messages in about {result.seconds:.1f} s")
-    for name, found in rates.items():
-        loss = 100 * (1 - median(found) / median(rates["unwatched"]))
-        print(
-            f"{name}: {median(found):,.0f} a second ({min(found):,.0f} to {max(found):,.0f}), {loss:.1f}% lost"
-        )
+            for way in WAYS[:: -1 if repeat % 2 else 1]:
+                figures[way].append(measure(way, page, problem, arguments.generations))
+    rate, share = np.median(figures[UNWATCHED], axis=0)
+    print(f"{UNWATCHED}: {rate:,.0f} iterations a second, and {share:.1%} of the CPU time is the searchers'")
+    for way in BROWSER_ELSEWHERE, BROWSER_HERE:
+        losses = 100 * (1 - np.divide(figures[way], figures[UNWATCHED]))
+        margins = stats.t.ppf(0.975, len(losses) - 1) * stats.sem(losses)
+        speed, time_lost = map("{:.1f} ± {:.1f}%".format, losses.mean(axis=0), margins)
+        print(f"{way}: the searchers lose {time_lost} of their CPU time, and {speed} of their speed")
 
 
 def pace(problem, arguments):
@@ -151,7 +153,7 @@ def pace(problem, arguments):
             ages.append(page.evaluate(AGE))
             page.wait_for_timeout(300)
         result = run.result()
-        expect(page.locator("#shown")).to_have_text(f"{result.messages:,} messages")
+        expect_all(page, result.messages)
         dropped, third = inspector.hub.inbox.dropped, len(ages) // 3
     print(f"{result.messages:,} messages, {result.messages / result.seconds:.0f} a second; {dropped} dropped")
     print(f"the newest arrow is {median(ages):.2f} s old (median), and {max(ages):.2f} s at most")
@@ -190,7 +192,7 @@ def trace(problem, arguments):
                 with timed("the first arrows"):
                     page.goto(inspector.url)
                     page.wait_for_selector(".arrow")
-                expect(page.locator("#shown")).to_have_text(f"{arguments.messages:,} messages")
+                expect_all(page, arguments.messages)
             for name, step in ("scrolling", 60), ("dragging from end to end", 32 * arguments.messages // 200):
                 frames = page.evaluate(SCROLL, step)
                 print(
@@ -203,14 +205,14 @@ def trace(problem, arguments):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("what", choices=["cost", "load", "pace", "trace"])
+    parser.add_argument("what", choices=["cost", "pace", "trace"])
     parser.add_argument("--instance", default="sko100a")
-    parser.add_argument("--generations", type=int, default=16)
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--generations", type=int, default=100)
+    parser.add_argument("--repeats", type=int, default=12)
     parser.add_argument("--seconds", type=float, default=20)
     parser.add_argument("--messages", type=int, default=100_000)
     arguments = parser.parse_args()
-    {"cost": cost, "load": load, "pace": pace, "trace": trace}[arguments.what](
+    {"cost": cost, "pace": pace, "trace": trace}[arguments.what](
         maom.read(maom.fetch(arguments.instance)), arguments
     )
 

@@ -86,7 +86,7 @@ def read_numbered(
                 if not line.strip():
                     continue
                 try:
-                    record = _parse(text := line.decode().lstrip("\ufeff").strip())
+                    record = parse_line(text := line.decode().lstrip("\ufeff").strip())
                 except (ValueError, RecursionError) as error:
                     if number > 1 and not line.endswith(b"\n"):
                         on_cut(number)
@@ -102,7 +102,7 @@ def read_numbered(
         raise InputError(f"cannot read the trace {path}: {error.strerror}") from error
 
 
-def _parse(text: str) -> Any:
+def parse_line(text: str) -> Any:
     try:
         return _ANY_JSON.validate_json(text)
     except ValueError:  # The standard parser is slower, but takes lone surrogates and deeper nesting.

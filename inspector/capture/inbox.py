@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import heapq
 import itertools
-import json
+import re
 import threading
 import time
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from maom.agents.fipa.recent import Recent
 from maom.agents.platform.tap import BATCH_SECONDS
-from maom.inspector.trace import Record, fault_in
+from maom.inspector.trace import Record, fault_in, parse_line
 
 HOLD_SECONDS = 2 * BATCH_SECONDS
 """Long enough for an earlier message to come in another agent's batch."""
 LONGEST_HOLD_SECONDS = 2
 MOST_CHARACTERS = 32_000_000
 _MOST_AGENTS = 1024
+_LEADING_TIME = re.compile(r'\{"format_version":1,"time":([0-9]{1,11}(?:\.[0-9]+)?),')
 
 
 class Missed(NamedTuple):
@@ -38,7 +40,7 @@ class Inbox:
         self._lock = threading.Lock()
         self._room = most_characters
         self._arrived: list[tuple[float, str]] = []
-        self._held: list[tuple[float, int, float, str, Record]] = []
+        self._held: list[tuple[float, int, float, str]] = []
         self._order = itertools.count()
 
     def put(self, lines: list[str], dropped: int = 0, sender: str = "") -> None:
@@ -66,28 +68,40 @@ class Inbox:
         with self._lock:
             return dict(self._missed)
 
-    def take(self, *, everything: bool = False) -> list[tuple[str, Record]]:
-        """The messages that have waited long enough, in the order sent."""
+    def take(self, *, everything: bool = False) -> Iterator[tuple[str, Record]]:
+        """The messages that have waited long enough, in the order sent.
+
+        They wait as text, and are parsed one by one. Many parsed batches at once would set off Python's
+        garbage collector, which stops the agents of this process too.
+        """
         with self._lock:
             arrived, self._arrived = self._arrived, []
-        freed = unreadable = 0
         for arrival, line in arrived:
-            try:
-                record = json.loads(line)
-            except (ValueError, RecursionError):
-                record = None
-            if fault_in(record):
-                freed, unreadable = freed + len(line), unreadable + 1
-            else:
-                heapq.heappush(self._held, (record["time"], next(self._order), arrival, line, record))
-        ripe, now = [], time.monotonic()
+            heapq.heappush(self._held, (_time_of(line), next(self._order), arrival, line))
+        now = time.monotonic()
         # A host whose clock is behind must not keep the others' messages waiting.
         overdue = max((held[0] for held in self._held if now - held[2] >= LONGEST_HOLD_SECONDS), default=-1)
         while self._held and (
             everything or now - self._held[0][2] >= HOLD_SECONDS or self._held[0][0] <= overdue
         ):
-            ripe.append(heapq.heappop(self._held)[3:])
-        with self._lock:
-            self._room += freed + sum(len(line) for line, _ in ripe)
-            self.dropped += unreadable
-        return ripe
+            record = _record_of(line := heapq.heappop(self._held)[3])
+            with self._lock:
+                self._room += len(line)
+                self.dropped += record is None
+            if record is not None:
+                yield line, record
+
+
+def _record_of(line: str) -> Record | None:
+    try:
+        record: Record = parse_line(line)
+    except (ValueError, RecursionError):
+        return None
+    return None if fault_in(record) else record
+
+
+def _time_of(line: str) -> float:
+    """Our own taps lead with the time, which saves parsing the rest."""
+    if leading := _LEADING_TIME.match(line):
+        return float(leading[1])
+    return float(record["time"]) if (record := _record_of(line)) else 0.0

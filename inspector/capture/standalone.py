@@ -52,7 +52,7 @@ async def listening(
 
     def pass_on(everything: bool) -> None:
         with turn:  # At the end, another thread may be halfway through a batch.
-            take(inbox.take(everything=everything))
+            take(list(inbox.take(everything=everything)))
 
     async def keep_taking() -> None:
         while True:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import bisect
-import json
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from dataclasses import dataclass, field
 from maom.inspector.state.entry import Entry
 from maom.inspector.state.meaning import Interpreter
 from maom.inspector.state.summary import Summary
-from maom.inspector.trace import Record
+from maom.inspector.trace import Record, parse_line
 
 LIVE_BYTES = 128 * 2**20
 TRACE_BYTES = 768 * 2**20
@@ -89,5 +88,5 @@ class MessageLog:
         page = self._page_of(max(id, self.first))
         summary = page.before.copy()
         for entry in page.entries[: max(0, id + 1 - page.first)]:
-            summary.take(json.loads(entry.line))
+            summary.take(parse_line(entry.line))
         return summary

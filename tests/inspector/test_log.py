@@ -85,7 +85,7 @@ def test_the_inbox_orders_by_time_and_counts_what_it_cannot_take(kit):
     assert [line for line, _ in inbox.take(everything=True)] == [early, late]
     assert inbox.dropped == 3 + 2
     inbox.put([early, late])
-    assert len(inbox.take(everything=True)) == 2
+    assert len(list(inbox.take(everything=True))) == 2
 
 
 def test_a_clock_that_is_behind_holds_up_the_others_only_briefly(kit, monkeypatch):

@@ -102,10 +102,18 @@ class _Parser(XMLParser):  # type: ignore[misc]
                 continue
             self._depth -= 1
             if self._depth == 1:
-                self._stream_negotiator.put(element)
+                self._pass_on(element)
                 self._stream.clear()
             elif self._depth == 0:
                 self._connection_manager.close(self._peer)
+
+    def _pass_on(self, stanza: Element) -> None:
+        """Only the login needs pyjabber's queue, which costs each stanza a turn of the event loop."""
+        bridge = self._stream_negotiator
+        if bridge._stanza_handler is not None and bridge._queue.empty():
+            bridge._stanza_handler.take(stanza)
+        else:
+            bridge.put(stanza)
 
     def _open_stream(self, element: Element) -> None:
         if element.tag != _STREAM_TAG:

@@ -28,6 +28,9 @@ class Session:
     """From each sender, the last message with an id, which it may be waiting for this client to answer."""
 
     async def feed(self, stanza: Element) -> None:
+        self.take(stanza)
+
+    def take(self, stanza: Element) -> None:
         stanza.set("from", _bare(self.jid))  # an account has one session, so it is the whole address
         if stanza.tag == _MESSAGE:
             self.router.route(stanza, self)

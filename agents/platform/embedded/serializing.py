@@ -2,12 +2,13 @@
 
 import functools
 import re
+from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 from xml.sax.saxutils import escape, quoteattr
 
 _XML = "http://www.w3.org/XML/1998/namespace"
 _ENTITIES = {"\r": "&#13;"}  # The reader would take a bare one for a line feed.
-_SPECIAL = re.compile("[&<>\r]")
+_PLAIN = re.compile(r"[\w@./-]*")
 _LONGEST_REMEMBERED = 1000
 
 Attributes = tuple[tuple[str, str], ...]
@@ -16,26 +17,29 @@ Attributes = tuple[tuple[str, str], ...]
 def serialize(stanza: Element) -> bytes:
     """It does not recurse, as a client chooses how deep a stanza is."""
     parts: list[str] = []
-    pending: list[str | tuple[Element, str]] = [(stanza, "jabber:client")]
-    while pending:
-        if isinstance(item := pending.pop(), str):
-            parts.append(item)
-            continue
-        element, inherited = item
-        opening, closing, namespace = _remembered_tags(element.tag, tuple(element.items()), inherited)
-        if len(opening) > _LONGEST_REMEMBERED:
-            _remembered_tags.cache_clear()
-        parts.append(opening + _text(element.text) if element.text else opening)
-        pending.append(closing)
-        for child in element[::-1]:
-            if child.tail:
-                pending.append(_text(child.tail))
-            pending.append((child, namespace))
+    unclosed: list[tuple[Iterator[Element], str, str]] = [(iter([stanza]), "jabber:client", "")]
+    while unclosed:
+        children, inherited, ending = unclosed[-1]
+        for element in children:
+            opening, closing, namespace = _remembered_tags(element.tag, tuple(element.items()), inherited)
+            if len(opening) > _LONGEST_REMEMBERED:
+                _remembered_tags.cache_clear()
+            parts.append(opening + _text(element.text) if element.text else opening)
+            if element.tail and element is not stanza:
+                closing += _text(element.tail)
+            if len(element):
+                unclosed.append((iter(element), namespace, closing))
+                break
+            parts.append(closing)
+        else:
+            parts.append(ending)
+            unclosed.pop()
     return "".join(parts).encode()
 
 
 def _text(text: str) -> str:
-    return escape(text, _ENTITIES) if _SPECIAL.search(text) else text
+    is_plain = not ("&" in text or "<" in text or ">" in text or "\r" in text)  # Far faster than a pattern.
+    return text if is_plain else escape(text, _ENTITIES)
 
 
 @functools.lru_cache(maxsize=256)
@@ -55,7 +59,7 @@ def _split(name: str) -> tuple[str, str]:
 def _attribute(name: str, value: str, number: int) -> str:
     namespace, name = _split(name)
     if not namespace:
-        return f" {name}={quoteattr(value)}"
+        return f' {name}="{value}"' if _PLAIN.fullmatch(value) else f" {name}={quoteattr(value)}"
     if namespace == _XML:
         return f" xml:{name}={quoteattr(value)}"
     return f" xmlns:a{number}={quoteattr(namespace)} a{number}:{name}={quoteattr(value)}"
