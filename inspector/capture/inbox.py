@@ -19,6 +19,7 @@ HOLD_SECONDS = 2 * BATCH_SECONDS
 LONGEST_HOLD_SECONDS = 2
 MOST_CHARACTERS = 32_000_000
 _MOST_AGENTS = 1024
+_ROWS = re.compile(r'"(?:solutions|starts|better|worse)":(?=\[\[)')
 _LEADING_TIME = re.compile(r'\{"format_version":1,"time":([0-9]{1,11}(?:\.[0-9]+)?),')
 
 
@@ -71,8 +72,7 @@ class Inbox:
     def take(self, *, everything: bool = False) -> Iterator[tuple[str, Record]]:
         """The messages that have waited long enough, in the order sent.
 
-        They wait as text, and are parsed one by one. Many parsed batches at once would set off Python's
-        garbage collector, which stops the agents of this process too.
+        A record has only empty rows for a batch's solutions, which its line holds in full.
         """
         with self._lock:
             arrived, self._arrived = self._arrived, []
@@ -94,10 +94,22 @@ class Inbox:
 
 def _record_of(line: str) -> Record | None:
     try:
-        record: Record = parse_line(line)
+        record: Record = parse_line(_without_rows(line))
     except (ValueError, RecursionError):
         return None
     return None if fault_in(record) else record
+
+
+def _without_rows(line: str) -> str:
+    """With each row of a batch left empty. They are most of what agents send, and the views only count them."""
+    parts, start = [], 0
+    while (found := _ROWS.search(line, start)) and (end := line.find("]]", found.end()) + 2) > 1:
+        rows = line[found.end() : end]
+        if not rows.isascii() or rows.encode().translate(None, b"0123456789,[]"):
+            break
+        parts += line[start : found.end()], f"[{'[],' * (rows.count('[') - 2)}[]]"
+        start = end
+    return "".join([*parts, line[start:]])
 
 
 def _time_of(line: str) -> float:

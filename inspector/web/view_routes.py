@@ -134,7 +134,10 @@ class ViewRoutes:
 
 
 def in_full(line: str) -> dict[str, Any]:
-    record = json.loads(line)
+    try:
+        record = json.loads(line)
+    except ValueError as error:  # The inbox does not parse the rows of a batch.
+        raise InputError(f"the message's content is not JSON: {error}") from None
     envelope = {name: str(value) for name, value in record.items() if name != "content" and value is not None}
     return {
         "envelope": envelope,

@@ -1,3 +1,4 @@
+import json
 from types import SimpleNamespace
 
 import pytest
@@ -86,6 +87,27 @@ def test_the_inbox_orders_by_time_and_counts_what_it_cannot_take(kit):
     assert inbox.dropped == 3 + 2
     inbox.put([early, late])
     assert len(list(inbox.take(everything=True))) == 2
+
+
+@pytest.mark.parametrize(
+    ("content", "read"),
+    [
+        (
+            {"better": [[1, 2], [3, 4]], "worse": [[5]], "n": [6]},
+            {"better": [[], []], "worse": [[]], "n": [6]},
+        ),
+        ({"starts": [[]], "solutions": []}, None),
+        ({"solutions": [[1], "]]"]}, None),
+        ({"reason": '"starts":[[1,2]]'}, None),
+    ],
+)
+def test_the_inbox_counts_a_batchs_rows_and_keeps_the_line_whole(kit, content, read):
+    line = json.dumps(kit.message(1, "a", "b", "inform", content)[1], separators=(",", ":"))
+    inbox = Inbox()
+    inbox.put([line])
+    assert [(text, record["content"]) for text, record in inbox.take(everything=True)] == [
+        (line, read or content)
+    ]
 
 
 def test_a_clock_that_is_behind_holds_up_the_others_only_briefly(kit, monkeypatch):

@@ -14,6 +14,7 @@ _FORM = "{jabber:x:data}"
 _FIELD, _VALUE = f"{_FORM}field", f"{_FORM}value"
 _THREAD_FIELD = "_thread_node"
 
+_PLAIN = bytes(range(0x20, 0x80))
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -44,7 +45,10 @@ def write_stanza(message: Message) -> str:
         f"<body>{_text(message.body or '')}</body>"
         f'<x xmlns="jabber:x:data" type="form">{form}<title>{SPADE_X_METADATA}</title></x></message>'
     )
-    if not stanza.isprintable() and (found := _FORBIDDEN.search(stanza)):
+    is_plain = stanza.isascii() and not stanza.encode().translate(
+        None, _PLAIN
+    )  # Far faster than the pattern.
+    if not is_plain and (found := _FORBIDDEN.search(stanza)):
         raise InputError(f"XML cannot carry the character {found[0]!r}")  # the server would hang up
     return stanza
 
