@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,7 @@ from maom.agents.platform.addresses import name_of
 from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
 from maom.cli.serving import wait_for
-from maom.cli.society_options import society_options
+from maom.cli.society_options import numbered_name, society_options
 from maom.cli.terminal import say
 
 if TYPE_CHECKING:
@@ -100,8 +99,7 @@ def agent(
         raise click.UsageError(f"{role!r} is not one of the roles: {', '.join(roles)}")
     if role == names.DIRECTORY and (name or standby):
         raise click.UsageError("the directory has a fixed name, and keeps nothing that could migrate")
-    if name is None and (number := os.environ.get("MAOM_NUMBER")):
-        name = f"{role}-{number}"
+    name = numbered_name(role) if name is None else name
     with stop_on_signals() as stop:
         import asyncio
 

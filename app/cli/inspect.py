@@ -10,7 +10,7 @@ import click
 from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
 from maom.cli.serving import announce, wait_for, welcome
-from maom.cli.society_options import society_option, society_unless_trace
+from maom.cli.society_options import numbered_name, society_option, society_unless_trace
 
 EXAMPLES = """\b
 Examples:
@@ -71,6 +71,5 @@ def inspect(
                 from maom.runner.session import run_until
                 from maom.web.society import watch_society
 
-                run_until(
-                    stop.is_set, watch_society(inspector, deployment, example, partial(welcome, inspector))
-                )
+                greet, name = partial(welcome, inspector), numbered_name("inspector")
+                run_until(stop.is_set, watch_society(inspector, deployment, example, greet, name))

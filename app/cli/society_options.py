@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import logging
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -49,3 +50,8 @@ def society_unless_trace(trace: Path | None, society: Path | None) -> Deployment
     if trace is not None and source is ParameterSource.COMMANDLINE:
         raise click.UsageError("give a trace or --society, not both")
     return load_society(society) if trace is None else None
+
+
+def numbered_name(role: str) -> str | None:
+    """The name that a container has in Compose's logs."""
+    return f"{role}-{number}" if (number := os.environ.get("MAOM_NUMBER")) else None

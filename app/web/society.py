@@ -22,11 +22,13 @@ _SETTLING_SECONDS, _LOOK_SECONDS = 1.5, 0.1
 
 
 @contextlib.asynccontextmanager
-async def shown(inspector: Inspector, deployment: Deployment) -> AsyncIterator[InspectorAgent]:
+async def shown(
+    inspector: Inspector, deployment: Deployment, name: str | None = None
+) -> AsyncIterator[InspectorAgent]:
     """Feed the page for as long as the context lasts."""
     hub = inspector.hub
     try:
-        async with joined(deployment, hub.new_agent, ask_for_reports=True) as agent:
+        async with joined(deployment, hub.new_agent, ask_for_reports=True, name=name) as agent:
             hub.jobs = PageJobs(JobClient(agent, deployment.directory, _PATIENCE_SECONDS))
             hub.phase = "live"
             yield agent
@@ -39,9 +41,10 @@ async def watch_society(
     deployment: Deployment,
     example: str | None = None,
     welcome: Callable[[str], object] = lambda standing: None,
+    name: str | None = None,
 ) -> None:
     """Feed the page until cancelled. `welcome` is told in a sentence what has become of the `example`."""
-    async with shown(inspector, deployment) as agent:
+    async with shown(inspector, deployment, name) as agent:
         if example is not None and inspector.hub.jobs is not None:
             welcome(await _open_with(example, agent, inspector.hub.jobs, deployment.patience_seconds))
         await asyncio.Event().wait()

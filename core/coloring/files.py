@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.coloring import dimacs
-from maom.core.coloring.graph import MOST_VERTICES
+from maom.core.coloring.graph import MOST_VERTICES, skipped_loops
 from maom.core.errors import InputError
 from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.rows import split_rows
@@ -46,9 +46,7 @@ def read_graph(
         vertices = len(names)
     if (is_loop := edges[:, 0] == edges[:, 1]).any():
         looped = [quote(names[at]) if names else str(at + 1) for at in np.unique(edges[is_loop, 0]).tolist()]
-        options.notify(
-            f"{path}: the loop at vertex {listed(looped)} was skipped, as no colouring is proper with one"
-        )
+        options.notify(f"{path}: {skipped_loops(looped)}")
     return vertices, edges[~is_loop], None if names == list(map(str, range(vertices))) else names
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.errors import InputError
+from maom.core.qap.labels import listed
 
 MOST_VERTICES = 16_000
 """A pair of solutions must fit in one message."""
@@ -62,3 +63,7 @@ def checked_edges(vertices: int, edges: Any) -> NDArray[np.int32]:
     distinct = np.asarray(np.divmod(keys, vertices), np.int32).T
     distinct.setflags(write=False)
     return distinct
+
+
+def skipped_loops(vertices: list[str]) -> str:
+    return f"the loop at vertex {listed(vertices)} was skipped, as no colouring is proper with one"

@@ -102,7 +102,7 @@ def _record_of(line: str) -> Record | None:
 
 def _without_rows(line: str) -> str:
     """With each row of a batch left empty. They are most of what agents send, and the views only count them."""
-    parts, start = [], 0
+    parts, start = list[str](), 0
     while (found := _ROWS.search(line, start)) and (end := line.find("]]", found.end()) + 2) > 1:
         rows = line[found.end() : end]
         if not rows.isascii() or rows.encode().translate(None, b"0123456789,[]"):

@@ -24,10 +24,14 @@ _FAREWELL_SECONDS = 1
 
 @contextlib.asynccontextmanager
 async def joined(
-    deployment: Deployment, create: Callable[[str, str], InspectorAgent], *, ask_for_reports: bool
+    deployment: Deployment,
+    create: Callable[[str, str], InspectorAgent],
+    *,
+    ask_for_reports: bool,
+    name: str | None = None,
 ) -> AsyncIterator[InspectorAgent]:
     """An inspector that listens to whoever is registered. It does not register, as it offers no service."""
-    async with logged_in(deployment, names.INSPECTOR, create) as agent:
+    async with logged_in(deployment, names.INSPECTOR, create, name) as agent:
 
         def watch(entries: list[Entry]) -> None:
             members = {entry.address: Member(entry.address, entry.role, entry.session) for entry in entries}

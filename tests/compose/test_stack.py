@@ -35,7 +35,7 @@ def test_up_ends_on_a_welcome_whose_link_shows_the_example(stack, visit):
         "crossover-1",
         "crossover-2",
     ]
-    expect(page.locator("#lanes b")).to_have_text([*names, "directory", re.compile("inspector")])
+    expect(page.locator("#lanes b")).to_have_text([*names, "directory", "inspector-1"])
     page.get_by_role("tab", name="Society").click()
     expect(page.locator("#roster .pill")).to_have_text(["idle"] * 8)
 
