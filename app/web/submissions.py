@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
+from maom.agents.fipa.ontology import LONGEST_NAME
 from maom.config.loading import load_settings, read_toml
 from maom.config.plugins import ALLOCATIONS
 from maom.config.settings import PROFILES
@@ -156,7 +157,9 @@ def _read(submission: Submission, paths: dict[str, Path], problem: Problem | Non
         chosen["start"] = solution.assignment
         tables.append(f"{start}: a start that costs {format_cost(solution.cost)}")
     file_name, _ = submission.files.get("instance") or submission.files.get("flow") or ("", b"")
-    request = checked_request(problem, cast(Options, chosen)).named(fields.name or file_name[-100:] or None)
+    request = checked_request(problem, cast(Options, chosen)).named(
+        fields.name or file_name[-LONGEST_NAME:] or None
+    )
     return ReadJob(request, notices, tables)
 
 

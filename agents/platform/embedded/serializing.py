@@ -4,10 +4,11 @@ import functools
 import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
-from xml.sax.saxutils import escape, quoteattr
+from xml.sax.saxutils import quoteattr
+
+from maom.agents.platform.xml_text import escaped
 
 _XML = "http://www.w3.org/XML/1998/namespace"
-_ENTITIES = {"\r": "&#13;"}  # The reader would take a bare one for a line feed.
 _PLAIN = re.compile(r"[\w@./-]*")
 _LONGEST_REMEMBERED = 1000
 
@@ -24,9 +25,9 @@ def serialize(stanza: Element) -> bytes:
             opening, closing, namespace = _remembered_tags(element.tag, tuple(element.items()), inherited)
             if len(opening) > _LONGEST_REMEMBERED:
                 _remembered_tags.cache_clear()
-            parts.append(opening + _text(element.text) if element.text else opening)
+            parts.append(opening + escaped(element.text) if element.text else opening)
             if element.tail and element is not stanza:
-                closing += _text(element.tail)
+                closing += escaped(element.tail)
             if len(element):
                 unclosed.append((iter(element), namespace, closing))
                 break
@@ -35,11 +36,6 @@ def serialize(stanza: Element) -> bytes:
             parts.append(ending)
             unclosed.pop()
     return "".join(parts).encode()
-
-
-def _text(text: str) -> str:
-    is_plain = not ("&" in text or "<" in text or ">" in text or "\r" in text)  # Far faster than a pattern.
-    return text if is_plain else escape(text, _ENTITIES)
 
 
 @functools.lru_cache(maxsize=256)

@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 from maom.agents.fipa.acl import address_for
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.spade_base import SPADE_X_METADATA, InvalidJID, Message
+from maom.agents.platform.xml_text import escaped
 from maom.core.errors import InputError
 
 MESSAGE_TAG = "{jabber:client}message"
@@ -18,19 +19,13 @@ _PLAIN = bytes(range(0x20, 0x80))
 _FORBIDDEN = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
-def _text(text: str) -> str:
-    if not ("&" in text or "<" in text or ">" in text or "\r" in text):  # much faster than replace
-        return text
-    return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").replace("\r", "&#13;")
-
-
 def _attribute(text: str) -> str:
-    return _text(text).replace('"', "&quot;")
+    return escaped(text).replace('"', "&quot;")
 
 
 @functools.lru_cache(maxsize=64)  # Half of a message's fields are those of many others.
 def _field(name: str, value: str) -> str:
-    return f'<field var="{_attribute(name)}" type="text-single"><value>{_text(value)}</value></field>'
+    return f'<field var="{_attribute(name)}" type="text-single"><value>{escaped(value)}</value></field>'
 
 
 def write_stanza(message: Message) -> str:
@@ -42,12 +37,11 @@ def write_stanza(message: Message) -> str:
     stanza_id = f' id="{_attribute(fields["reply-with"])}"' if "reply-with" in fields else ""
     stanza = (
         f'<message xmlns="jabber:client" type="chat" to="{_attribute(message.to.full)}"{stanza_id}>'
-        f"<body>{_text(message.body or '')}</body>"
+        f"<body>{escaped(message.body or '')}</body>"
         f'<x xmlns="jabber:x:data" type="form">{form}<title>{SPADE_X_METADATA}</title></x></message>'
     )
-    is_plain = stanza.isascii() and not stanza.encode().translate(
-        None, _PLAIN
-    )  # Far faster than the pattern.
+    # Far faster than the pattern.
+    is_plain = stanza.isascii() and not stanza.encode().translate(None, _PLAIN)
     if not is_plain and (found := _FORBIDDEN.search(stanza)):
         raise InputError(f"XML cannot carry the character {found[0]!r}")  # the server would hang up
     return stanza
