@@ -12,7 +12,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from maom.config.plugins import load_plugins
-from maom.config.settings import DEFAULT_PROFILE, PROFILES, Settings, read_profile
+from maom.config.settings import DEFAULT_PROFILE, LARGEST_ARCHIVE, PROFILES, Settings, read_profile
 from maom.config.unused import unused_settings
 from maom.core.errors import InputError
 from maom.core.io.text import Notify, Options, decoded
@@ -29,12 +29,14 @@ def load_settings(
     *,
     folder: Path | None = None,
     notify: Notify | None = None,
+    seconds: float | None = None,
     **options: Any,
 ) -> Settings:
     """`config` is a TOML file or a nested mapping, and may name its own `profile`. None options are left out.
 
     `defaults` take the place of the tuned profile's values, and yield to all else. The plug-ins that the
-    settings name are imported, from beside the file or else from `folder` if they are there.
+    settings name are imported, from beside the file or else from `folder` if they are there. `seconds` is the
+    run's time limit, to which a profile's archive is fitted.
     """
     own, source = dict(config) if isinstance(config, Mapping) else {}, ""
     if config is not None and not isinstance(config, Mapping):
@@ -44,7 +46,7 @@ def load_settings(
     if profile not in PROFILES:
         raise InputError(f"unknown profile {profile!r}: choose {' or '.join(PROFILES)}")
     options = {name: value for name, value in options.items() if value is not None}
-    chosen = {} if profile == DEFAULT_PROFILE else read_profile(profile)
+    chosen = {} if profile == DEFAULT_PROFILE else _fitted(read_profile(profile), seconds)
     below = reduce(laid_over, (defaults or {}, chosen, _implied_by(own)), read_profile(DEFAULT_PROFILE))
     values = reduce(laid_over, (own, options), below)
     try:
@@ -58,6 +60,12 @@ def load_settings(
     for notice in unused_settings(values, below):
         Options(listener=notify).notify(f"{source}{notice}")
     return settings
+
+
+def _fitted(profile: Mapping[str, Any], seconds: float | None) -> Mapping[str, Any]:
+    """A profile sizes its archive for one minute. A longer run would stall in it, and so gets a larger one."""
+    capacity = profile["archive"]["capacity"] * max(1, (seconds or 0) / 60)
+    return laid_over(profile, {"archive": {"capacity": min(round(capacity), LARGEST_ARCHIVE)}})
 
 
 def _implied_by(own: Mapping[str, Any]) -> Mapping[str, Any]:

@@ -23,6 +23,7 @@ from maom.core.topology import Topology, highest_number
 DEFAULT_PROFILE = "tuned"
 PROFILES = (DEFAULT_PROFILE, "paper")
 MOST_WORKERS, MOST_ISLANDS = 256, 64
+LARGEST_ARCHIVE = 1000
 
 
 @functools.cache
@@ -35,7 +36,7 @@ class RoleSettings(Section):
 
 
 class ArchiveSettings(Section):
-    capacity: int = Field(ge=2, le=1000)
+    capacity: int = Field(ge=2, le=LARGEST_ARCHIVE)
 
 
 class LockstepSettings(Section):

@@ -118,7 +118,8 @@ def checked_request(problem: Problem, options: Options) -> Request:
     workers = _whole("workers", options.get("workers"), least=1)
     islands = _whole("islands", options.get("islands"), least=1)
     seed = secrets.randbelow(2**31) if seed is None else seed
-    load = partial(load_settings, options.get("profile"), options.get("config"))
+    seconds = None if generations else time_limit  # A run that repeats must not depend on its time limit.
+    load = partial(load_settings, options.get("profile"), options.get("config"), seconds=seconds)
     given: dict[str, Any] = {"workers": workers, "islands": islands and {"count": islands}}
     settings = load(defaults := {"network": {"seed": seed}}, **given)
     if not generations and transport != "simulated":  # A run that repeats must not depend on the machine.

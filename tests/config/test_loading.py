@@ -1,8 +1,10 @@
 import pytest
 
+from maom import QAP
 from maom.config.loading import load_settings
 from maom.config.settings import read_profile
 from maom.core.errors import InputError, InputWarning
+from maom.runner.options import checked_request
 
 
 def test_a_file_is_laid_over_the_profile_that_it_names_and_options_over_both(tmp_path):
@@ -27,6 +29,24 @@ def test_a_file_that_gives_q3_to_q5_counts_iterations_unless_it_gives_a_step(con
     settings = load_settings("paper", config)
     limits = settings.conditions.in_iterations(settings.lockstep.step)
     assert (limits.recent_steps, limits.stagnant_steps, limits.stuck_steps) == iterations
+
+
+@pytest.mark.parametrize(
+    ("options", "capacity"),
+    [
+        ({"profile": "paper"}, 150),
+        ({"profile": "paper", "time_limit": 5}, 150),
+        ({"profile": "paper", "time_limit": 120}, 300),
+        ({"config": {"profile": "paper"}, "time_limit": 86400}, 1000),
+        ({"profile": "paper", "time_limit": 120, "config": {"archive": {"capacity": 20}}}, 20),
+        ({"profile": "paper", "time_limit": 120, "generations": 5}, 150),
+        ({"time_limit": 120}, 300),
+        ({"time_limit": 600}, 300),
+    ],
+)
+def test_the_paper_profiles_archive_grows_with_a_long_time_limit(options, capacity):
+    problem = QAP([[0, 1], [1, 0]], [[0, 2], [2, 0]])
+    assert checked_request(problem, options).settings.archive.capacity == capacity
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
