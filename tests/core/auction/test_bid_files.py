@@ -46,7 +46,7 @@ def listed(problem):
         CATS.replace("\t#", ""),
         CATS.replace("\t#", "#").replace("10.10\t", "10.10\n"),
         "# typed by hand\n" + CATS + "# the end\n",
-        gzip.compress(CATS.encode()),
+        gzip.compress(CATS.encode(), mtime=0),
     ],
 )
 def test_dummy_goods_make_bids_exclusive_and_are_never_unsold(read, text):
