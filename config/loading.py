@@ -63,7 +63,7 @@ def load_settings(
 
 
 def _fitted(profile: Mapping[str, Any], seconds: float | None) -> Mapping[str, Any]:
-    """A profile sizes its archive for one minute. A longer run would stall in it, and so gets a larger one."""
+    """A profile sizes its archive for one minute. A longer run on a structured instance would stall in it."""
     capacity = profile["archive"]["capacity"] * max(1, (seconds or 0) / 60)
     return laid_over(profile, {"archive": {"capacity": min(round(capacity), LARGEST_ARCHIVE)}})
 

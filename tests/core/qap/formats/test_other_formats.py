@@ -80,7 +80,7 @@ def test_json_is_read(load, text):
         (archive("mimetype", "application/vnd.oasis.opendocument.spreadsheet"), r"\(.ods\)"),
         (archive("flow.csv", "0"), "a zip archive"),
         (b"PAR1\x15\x04", "Parquet"),
-        (gzip.compress(b"X\n\x00\x00\x00\x03", mtime=0), "R data file"),
+        (gzip.compress(b"X\n\x00\x00\x00\x03"), "R data file"),
         (pickle.dumps([[0]]), "pickle"),
         ("<html><table><tr><td>1</td></tr></table></html>", "looks like HTML"),
         ("NAME : a\nNODE_COORD_SECTION\n1 0 0\n2 3 4\n", "looks like TSPLIB"),
