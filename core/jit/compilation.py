@@ -28,9 +28,8 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function, {}, options, KernelCompiler)
         self._routine = Routine(function, options)
-        with contextlib.suppress(
-            RuntimeError, OSError
-        ):  # With no writable folder, each process compiles anew.
+        # With no writable folder, each process compiles anew.
+        with contextlib.suppress(RuntimeError, OSError):
             self._cache = FolderCache(function)
 
     @property

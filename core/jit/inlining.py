@@ -18,7 +18,9 @@ class _KernelLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = str(self.codegen.target_data)
 
 
-class _RoutineLibrary(_KernelLibrary):
+class _RoutineLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """It keeps the quick passes over each function: without them some kernels are a tenth slower."""
+
     def _optimize_final_module(self) -> None:
         """Callers link to a copy. LLVM emits nothing for what it takes to be available elsewhere."""
         self._shared_module = _with_linkage(self._final_module.clone(), "linkonce_odr")
@@ -33,7 +35,7 @@ def _with_linkage(module: Any, linkage: str) -> Any:
 
 
 class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
-    library = _KernelLibrary
+    library: type[codegen.JITCodeLibrary] = _KernelLibrary
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
