@@ -98,7 +98,8 @@ def _tiny_settings() -> dict[str, Any]:
 
     others = read_profile(DEFAULT_PROFILE)["qap"]["methods"].keys() - {"iterated-tabu"}
     off = {"enabled": False}
-    return {"crossover": off, "perturbation": off, "qap": {"methods": dict.fromkeys(others, False)}}
+    methods = dict.fromkeys(others, False)
+    return {"workers": 1, "crossover": off, "perturbation": off, "qap": {"methods": methods}}
 
 
 def _answer(cost: float, assignment: list[int], iterations: int) -> OptimizeResult:
