@@ -21,6 +21,7 @@ from maom.core.jit.compilation import NotCompiled, is_compiling, without_waiting
 from maom.core.problem import Cost, SearchSpace, StopFlag, score
 
 _WORK, _REST_SECONDS = 0.01, 0.04  # Most of the processor is left to the compiler.
+_MOST_ENTRIES = 1000  # Beyond it, a second search space is not worth building to ask for its unit of work.
 
 
 async def search_while_compiling(agent: FipaAgent, job: Job) -> None:
@@ -60,5 +61,6 @@ def _is_suitable(job: Job) -> bool:
         job.brief.variant == 0
         and job.settings.coordination == "pipeline"
         and not job.brief.reproducible
+        and job.problem.size <= _MOST_ENTRIES
         and not getattr(job.space, "has_plugins", True)
     )
