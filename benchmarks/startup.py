@@ -25,6 +25,7 @@ for a, b in np.random.default_rng(0).integers(100, size=(51, 2, 10, 10)):
     maom.quadratic_assignment(a, b)
     print(time.time())
 """
+WARM_RUNS = 3  # For each with an empty cache. They differ from the imports by less than one run's noise.
 SETTLING_SECONDS = 10  # A compiling process outlives its run by one kernel.
 
 
@@ -56,11 +57,12 @@ def main() -> None:
     repeats, times = parser.parse_args().repeats, defaultdict(list)
     output_of(["-m", "maom.core.precompile"])
     for seed in range(1, repeats + 1):
-        times[IMPORTS] += intervals(IMPORT_PROGRAM)
-        times["nug12 to its optimum, kernels cached"].append(solve_seconds(seed))
-        first, *later = intervals(SCIPY_PROGRAM)
-        times["quadratic_assignment, first call with its imports"].append(first)
-        times["quadratic_assignment, later calls"] += later
+        for _ in range(WARM_RUNS):
+            times["nug12 to its optimum, kernels cached"].append(solve_seconds(seed))
+            times[IMPORTS] += intervals(IMPORT_PROGRAM)
+            first, *later = intervals(SCIPY_PROGRAM)
+            times["quadratic_assignment, first call with its imports"].append(first)
+            times["quadratic_assignment, later calls"] += later
         with tempfile.TemporaryDirectory() as cache:
             times["nug12 to its optimum, empty cache"].append(solve_seconds(seed, NUMBA_CACHE_DIR=cache))
             time.sleep(SETTLING_SECONDS)

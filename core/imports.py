@@ -4,6 +4,8 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
+_MANY_OBJECTS = 20_000
+
 
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
@@ -14,4 +16,12 @@ def collector_paused() -> Iterator[None]:
         yield
     finally:
         if was_enabled:
+            _age_new_objects()
             gc.enable()
+
+
+def _age_new_objects() -> None:
+    """This puts them in the oldest generation, which spares two searches through them on their way there."""
+    if gc.get_count()[0] > _MANY_OBJECTS and not gc.get_freeze_count():  # What the program froze stays so.
+        gc.freeze()
+        gc.unfreeze()
