@@ -5,19 +5,18 @@ Everything in MAOM takes SPADE's classes from here.
 
 import asyncio
 import functools
-import importlib
 import logging
 import sys
 import warnings
 from collections.abc import Awaitable, Callable, Coroutine, Iterator
 from contextlib import contextmanager
-from types import ModuleType
 from typing import Any, TypeVar
 
 from maom.agents.fipa.errors import describe
 from maom.agents.fipa.recent import Recent
 from maom.agents.fipa.spade_version import check_spade
 from maom.core.errors import MaomError
+from maom.core.imports import deferred
 from maom.core.plugins import plugin_name
 
 __all__ = [
@@ -33,23 +32,8 @@ __all__ = [
 
 ResultT = TypeVar("ResultT")
 
-
-def _imported_when_called(name: str) -> Callable[..., Any]:
-    return lambda *args, **kwargs: getattr(importlib.import_module("pyjabber"), name)(*args, **kwargs)
-
-
-@contextmanager
-def _pyjabber_deferred() -> Iterator[None]:
-    """SPADE imports pyjabber for `spade.run` alone, and its database layer is most of SPADE's import time."""
-    stand_in = ModuleType("pyjabber")
-    vars(stand_in).update({name: _imported_when_called(name) for name in ("Server", "Parameters")})
-    names = () if "pyjabber" in sys.modules else ("pyjabber", "pyjabber.server", "pyjabber.server_parameters")
-    sys.modules.update(dict.fromkeys(names, stand_in))
-    try:
-        yield
-    finally:
-        for name in names:
-            del sys.modules[name]
+# They take most of SPADE's import time, and serve only `spade.run`, file transfers and an agent's page.
+_SELDOM_USED = ("pyjabber", "pyjabber.server", "pyjabber.server_parameters", "aiohttp", "spade.web")
 
 
 @contextmanager
@@ -64,7 +48,7 @@ def _process_settings_kept() -> Iterator[None]:
 
 
 check_spade()
-with _process_settings_kept(), _pyjabber_deferred():
+with _process_settings_kept(), deferred(*_SELDOM_USED):
     from slixmpp import JID, ClientXMPP, InvalidJID
     from spade.agent import Agent
     from spade.behaviour import CyclicBehaviour

@@ -123,9 +123,12 @@ async def main(kind):
 asyncio.run(main("local"))
 asyncio.run(main("xmpp"))
 assert settings() == before
-assert not {"pyjabber", "sqlalchemy"} & set(sys.modules)
+assert not {"pyjabber", "sqlalchemy", "aiohttp"} & set(sys.modules)
 import spade
 assert spade.container.Parameters(host="example").host == "example"
+assert issubclass(spade.behaviour.aiohttp.ClientError, Exception)
+app = spade.web.WebApp
+assert isinstance(spade.agent.Agent("a@example", "secret").web, app)
 """
 
 
