@@ -1,4 +1,4 @@
-"""Text as XML holds it. Agents and the embedded server share this, so it imports nothing."""
+"""Text as XML holds it. Agents and the embedded server share this, so it imports nothing heavy."""
 
 import re
 
