@@ -72,7 +72,7 @@ def quadratic_assignment(
     budget = {name: options[name] for name in BUDGET_OPTIONS if options.get(name) is not None}
     if not budget.keys() & {"time_limit", "generations"}:
         if size <= _MOST_TINY:
-            budget |= {"generations": 2 if free <= 10 else 4, "config": _tiny_settings()}
+            budget |= {"generations": 1 if free <= 10 else 4, "config": _tiny_settings()}
         else:
             budget["generations"] = generations_for(free, problem.maximize)
     if "target" in budget and scale != 1:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Mapping, Sequence
+from collections.abc import AsyncIterator, Callable, Collection, Mapping, Sequence
 from contextlib import asynccontextmanager
 from functools import partial
 from typing import Any
@@ -68,12 +68,17 @@ async def open_society(
     observers: Sequence[Callable[[AclMessage], None]] = (),
     guests: Mapping[str, Callable[[str, str], FipaAgent]] | None = None,
     invited: Sequence[str] = (),
+    without: Collection[str] = (),
 ) -> AsyncIterator[Society]:
     """A guest, made from its address and password, is a member whose own messages nobody observes.
 
-    Those who are `invited` are members too, and log in from processes of their own.
+    Those who are `invited` are members too, and log in from processes of their own. No agent is started
+    for a role in `without`.
     """
-    guests, agents = guests or {}, roster(settings)
+    guests, agents = (
+        guests or {},
+        {name: role for name, role in roster(settings).items() if role not in without},
+    )
     machines = Machines(settings, agents) if kind == "simulated" else None
     # A plug-in's decision maker may require the last two arguments.
     make = partial(new_agent, classes=settings.agents, checkpoint=None, resume=None)

@@ -28,6 +28,14 @@ def roster(settings: Settings) -> dict[str, str]:
     return agents
 
 
+def idle_roles(settings: Settings) -> set[str]:
+    """Those that a job with these settings has switched off. A plug-in might still write to their agents."""
+    if settings.actions or any(choice != key for key, choice in settings.agents.items()):
+        return set()
+    switches = {names.PERTURBATION: settings.perturbation, names.CROSSOVER: settings.crossover}
+    return {role for role, switch in switches.items() if not switch.enabled}
+
+
 def joining_names(settings: Settings) -> dict[int, str]:
     """The name of each agent that joins a simulation, by the index of its event: the role's next number."""
     counts, joining = Counter(roster(settings).values()), {}

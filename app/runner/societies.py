@@ -12,6 +12,7 @@ from maom.agents import host, names
 from maom.agents.jobs.client import JobClient
 from maom.agents.launch.in_process import open_society
 from maom.agents.launch.invitation import GUEST, invitation
+from maom.agents.launch.roster import idle_roles
 from maom.agents.launch.scheduled import open_scheduled_society
 from maom.agents.launch.standalone import standalone_agent
 from maom.agents.platform.embedded.server import EmbeddedServer
@@ -56,6 +57,8 @@ async def start_society(
         observers=observers,
         guests={} if hub is None else {names.INSPECTOR: hub.new_agent},
         invited=[] if request.invite is None else [GUEST],
+        # This is for short calls in loops. A guest, a page or a simulation may name any agent.
+        without=idle_roles(settings) if request.transport == "local" and hub is None else (),
     )
     with watch_compilation(on_compile):
         async with contextlib.AsyncExitStack() as stack:

@@ -61,8 +61,9 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
 
     @functools.cached_property
     def refining_methods(self) -> Sequence[str]:
-        constructions, choices = self.builder.constructions, self.settings.methods
-        idle = {use for use, construction in constructions.items() if not construction.refines}
+        choices = self.settings.methods
+        built = {choices[name].use for name in self.methods}.intersection(CONSTRUCTIONS)
+        idle = {use for use in built if not self.builder.constructions[use].refines}
         return [name for name in self.methods if choices[name].use not in idle] or self.methods
 
     def _merit(self, name: str) -> float:
@@ -155,7 +156,8 @@ class QapSpace(OperatorSpace[QapInstance, QapSettings]):
         rng, uses = np.random.default_rng(0), {self.settings.methods[name].use for name in self.methods}
         if self._square.is_sparse and "annealing" in uses:
             self._sparse_search.run(_QUENCH, self._square.random(rng), 0, rng, StopFlag())
-        self.builder.warm_up(uses, rng)
+        if not uses.isdisjoint(CONSTRUCTIONS):
+            self.builder.warm_up(uses, rng)
 
     def costs(self, solutions: Solutions) -> Sequence[Cost]:
         problem = self.problem

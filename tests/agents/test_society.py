@@ -73,6 +73,15 @@ def test_a_role_can_be_left_out(tmp_path, profile, role):
     assert not any(name.startswith(role) for name in workers_that_delivered(messages))
 
 
+@pytest.mark.parametrize("has_plugin", [False, True])
+def test_a_role_that_is_off_has_no_agents_unless_a_plugin_might_write_to_them(tmp_path, has_plugin):
+    agents = {"local-search": "maom.agents.local_search:LocalSearchAgent"} if has_plugin else {}
+    config = {"crossover": {"enabled": False}, "agents": agents}
+    _, messages = traced(tmp_path, instance(8), generations=1, config=config)
+    senders = {message["sender"].partition("@")[0] for message in messages} - {"client"}
+    assert senders == (ROLES if has_plugin else ROLES - {"crossover-1", "crossover-2"})
+
+
 def test_each_local_search_agent_has_its_own_random_stream(tmp_path):
     config = {"lockstep": {"iterations": 5}, "qap": {"walks": ["sampled"]}}
     _, messages = traced(tmp_path, instance(20), profile="paper", generations=1, workers=4, config=config)
