@@ -19,7 +19,7 @@ LEADS = ["decision-maker", "island-2", "island-3"]
 
 
 def test_each_island_has_its_own_team_and_the_job_one_result(run):
-    traced = run(SHORT, islands=3, time_limit=2)
+    traced = run(SHORT, islands=3, time_limit=1)
     result = traced.result
     assert traced.routes("improve") == {(LEADS[n // 2], f"local-search-{n + 1}") for n in range(6)}
     assert {lead for lead, _ in traced.routes("cross")} == set(LEADS)

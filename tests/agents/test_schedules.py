@@ -3,6 +3,7 @@
 import importlib
 
 import pytest
+from rounds import ROUNDS
 
 
 @pytest.fixture
@@ -11,7 +12,7 @@ def schedules(request, monkeypatch):
     return importlib.import_module("schedules")
 
 
-@pytest.mark.parametrize("seed", range(1, 17))
+@pytest.mark.parametrize("seed", range(1, 1 + ROUNDS // 12))
 def test_a_run_ends_keeps_its_best_and_has_one_decision_maker_for_each_island(schedules, seed):
     assert schedules.check(seed)[1] == []
 

@@ -108,7 +108,7 @@ def test_each_agent_has_a_core_of_its_own_speed(run):
 
 def test_a_decision_maker_that_is_slow_with_messages_starves_its_searchers(run):
     quick, slow = (
-        run(simulation(message_seconds=cost), workers=8, time_limit=2).result for cost in (0, 0.005)
+        run(simulation(message_seconds=cost), workers=8, time_limit=1).result for cost in (0, 0.005)
     )
     assert quick.kernel_share > 0.8 > 0.5 > slow.kernel_share
 

@@ -1,18 +1,17 @@
-"""Damaged files give a result or a one-line InputError. MAOM_FUZZ_ROUNDS makes the run longer."""
+"""Damaged files give a result or a one-line InputError."""
 
 import io
-import os
 import random
 
 import numpy as np
 import openpyxl
 import pytest
+from rounds import ROUNDS
 
 from maom.core.errors import InputError
 from maom.core.qap.formats import read_problem, read_solution
 from maom.core.qap.model import QAP
 
-ROUNDS = int(os.environ.get("MAOM_FUZZ_ROUNDS", 200))
 PIECES = [
     *(bytes([byte]) for byte in b",,,;;\t\n\n\n\r\"' .-#|01x\x00\xff[{"),
     *(

@@ -1,6 +1,5 @@
-"""A known problem, written in random combinations of forms. MAOM_FUZZ_ROUNDS makes the run longer."""
+"""A known problem, written in random combinations of forms."""
 
-import os
 import random
 import re
 import shlex
@@ -8,11 +7,10 @@ from pathlib import Path
 
 import pytest
 import table_forms as forms
+from rounds import ROUNDS
 
 from maom.core.errors import InputError
 from maom.core.qap.formats import read_problem
-
-ROUNDS = int(os.environ.get("MAOM_FUZZ_ROUNDS", 200))
 
 pytestmark = pytest.mark.usefixtures("save")
 

@@ -1,0 +1,5 @@
+"""How many random cases a seeded test tries. The default keeps `make test` short, and CI asks for more."""
+
+import os
+
+ROUNDS = int(os.environ.get("MAOM_FUZZ_ROUNDS", 60))
