@@ -75,10 +75,8 @@ async def open_society(
     Those who are `invited` are members too, and log in from processes of their own. No agent is started
     for a role in `without`.
     """
-    guests, agents = (
-        guests or {},
-        {name: role for name, role in roster(settings).items() if role not in without},
-    )
+    guests = guests or {}
+    agents = {name: role for name, role in roster(settings).items() if role not in without}
     machines = Machines(settings, agents) if kind == "simulated" else None
     # A plug-in's decision maker may require the last two arguments.
     make = partial(new_agent, classes=settings.agents, checkpoint=None, resume=None)
