@@ -96,11 +96,13 @@ class Team:
         self.local_search: list[Member] = []
         self.perturbation: list[Member] = []
         self.crossover: list[Member] = []
-        self._ready = {names.LOCAL_SEARCH: self.local_search}
-        if run.settings.perturbation.enabled:
-            self._ready[names.PERTURBATION] = self.perturbation
-        if run.settings.crossover.enabled:
-            self._ready[names.CROSSOVER] = self.crossover
+        self._ready = {
+            names.LOCAL_SEARCH: self.local_search,
+            names.PERTURBATION: self.perturbation,
+            names.CROSSOVER: self.crossover,
+        }
+        for role in run.settings.switched_off():
+            del self._ready[role]
         for role in (*added_roles, *(action.role for action in run.settings.actions.values())):
             if role not in (*names.ROLES, names.ISLAND, names.CLIENT, names.INSPECTOR):
                 self._ready.setdefault(role, [])

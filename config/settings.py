@@ -138,6 +138,11 @@ class Settings(Section):
             raise ValueError(f"{min(taken)} is one of the paper's actions: give yours another name")
         return actions
 
+    def switched_off(self) -> set[str]:
+        """The roles that take no part in the search."""
+        switches = {"perturbation": self.perturbation, "crossover": self.crossover}
+        return {role for role, switch in switches.items() if not switch.enabled}
+
     def added_actions(self, chooser: str) -> list[str]:
         return [name for name, action in self.actions.items() if action.chooser == chooser]
 

@@ -3,3 +3,4 @@
 import os
 
 ROUNDS = int(os.environ.get("MAOM_FUZZ_ROUNDS", 60))
+SCHEDULES = max(1, ROUNDS // 12)  # Each is a whole simulated run.

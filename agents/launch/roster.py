@@ -32,8 +32,7 @@ def idle_roles(settings: Settings) -> set[str]:
     """Those that a job with these settings has switched off. A plug-in might still write to their agents."""
     if settings.actions or any(choice != key for key, choice in settings.agents.items()):
         return set()
-    switches = {names.PERTURBATION: settings.perturbation, names.CROSSOVER: settings.crossover}
-    return {role for role, switch in switches.items() if not switch.enabled}
+    return settings.switched_off()
 
 
 def joining_names(settings: Settings) -> dict[int, str]:

@@ -3,7 +3,7 @@
 import importlib
 
 import pytest
-from rounds import ROUNDS
+from rounds import SCHEDULES
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def schedules(request, monkeypatch):
     return importlib.import_module("schedules")
 
 
-@pytest.mark.parametrize("seed", range(1, 1 + ROUNDS // 12))
+@pytest.mark.parametrize("seed", range(1, 1 + SCHEDULES))
 def test_a_run_ends_keeps_its_best_and_has_one_decision_maker_for_each_island(schedules, seed):
     assert schedules.check(seed)[1] == []
 
