@@ -71,8 +71,10 @@ CASES = [
     *(Case(f"myciel{n}", lambda n=n: mycielski(n), n + 1, 5) for n in range(3, 8)),
     Case("cliques450_15_sparse", lambda: planted_cliques(450, 15, 8168, 1), 15, 20),
     Case("cliques450_15_dense", lambda: planted_cliques(450, 15, 16680, 1), 15, 30),
-    Case("planted450_15_p0.25", lambda: planted(450, 15, 0.25, 1), 15, 20),
-    Case("planted450_15_p0.5", lambda: planted(450, 15, 0.5, 1), 15, 20),
+    *(
+        Case(f"planted450_15_p{p}", lambda p=p: planted(450, 15, p, 1), 15, 20)
+        for p in (0.16, 0.18, 0.2, 0.22, 0.25, 0.5)
+    ),
     Case("gnp500_0.5", lambda: gnp(500, 0.5, 1), 50, 60, stops_at_goal=False),
 ]
 
