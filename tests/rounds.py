@@ -1,4 +1,4 @@
-"""How many random cases a seeded test tries. The default keeps `make test` short, and CI asks for more."""
+"""How many random cases a seeded test tries. The default keeps `make test` short."""
 
 import os
 
