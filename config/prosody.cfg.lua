@@ -19,6 +19,9 @@ c2s_close_timeout = 1
 -- Nagle's algorithm would add 80 ms to the round trip of a batch.
 network_settings = { nagle = false }
 
+-- A batch is often tens of kilobytes. Reading it 4 kB at a time keeps the searchers waiting.
+network_default_read_size = 65536
+
 -- By default the collector runs almost without a break, which takes a core from the search.
 gc = { mode = "incremental", threshold = 200, speed = 200 }
 
