@@ -1,4 +1,4 @@
-"""The machine under an agent: its clocks, its random names and the thread on which it searches.
+"""The machine under an agent: its clocks, its random names, its disk and the thread on which it searches.
 
 Agents take these from here, and never from `time` or `secrets`, so that a simulation can supply its own.
 """
@@ -7,8 +7,10 @@ import secrets
 import time
 from contextvars import ContextVar
 from datetime import datetime
+from pathlib import Path
 
 from maom.agents.compute import ComputeThread, Processor
+from maom.core.io.files import write_atomically
 
 
 class Host:
@@ -25,6 +27,9 @@ class Host:
 
     def token(self) -> str:
         return secrets.token_hex(6)
+
+    def write_file(self, path: Path, data: bytes) -> None:
+        write_atomically(path, data)
 
     def spend(self, work: float, can_stop: bool = False) -> None:
         """Real work takes its own time."""
@@ -56,6 +61,11 @@ def unix_time() -> float:
 def token() -> str:
     """Twelve hexadecimal digits that no other agent will draw."""
     return current.get().token()
+
+
+def write_file(path: Path, data: bytes) -> None:
+    """Replace the file in one step."""
+    current.get().write_file(path, data)
 
 
 def spend(work: float, can_stop: bool = False) -> None:

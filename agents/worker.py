@@ -13,7 +13,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 from pydantic import BaseModel
 
-from maom.agents import host
+from maom.agents import host, names
 from maom.agents.compute import Brief
 from maom.agents.fipa import ontology
 from maom.agents.fipa.acl import AclMessage
@@ -286,6 +286,7 @@ class Worker(MobileAgent, Generic[MemoryT]):
 
     async def _prepare(self, brief: Prepare, message: AclMessage) -> Done:
         """An agent that is prepared again, after a fault, still has the problem."""
+        self.check_role(message, names.DECISION_MAKER, names.ISLAND)
         if (allocation := ALLOCATIONS.find(brief.settings.allocation.protocol)) not in self._equipped:
             allocation.equip(self)
             self._equipped.add(allocation)

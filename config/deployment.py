@@ -19,6 +19,7 @@ from maom.core.section import explain
 ACCOUNTS = ("directory", "decision-maker", "local-search", "perturbation", "crossover", "client", "inspector")
 
 Account = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9._-]*(@[a-z0-9][a-z0-9.-]*)?$")]
+Grant = Annotated[str, Field(pattern=r"^[^=\s]+=(\*|[a-z][a-z0-9-]*)$")]
 _PATHS = ("passwords", "certificate", "state", "health_file")
 
 
@@ -35,13 +36,14 @@ class Deployment(BaseModel):
     password: SecretStr | None = None
     passwords: Path | None = None
     members: tuple[Account, ...] = ACCOUNTS
+    roles: tuple[Grant, ...] = ()
     directory_account: Account = "directory"
     state: Path | None = None
     health_file: Path | None = None
     lease_seconds: float = Field(default=6, ge=0.5, le=12)
     patience_seconds: float = Field(default=60, gt=0)
     most_queued: int = Field(default=16, ge=1, le=200)
-    most_kept: int = Field(default=100, ge=1, le=500)
+    most_kept: int | None = Field(default=None, ge=1)
     plugins: tuple[str, ...] = ()
     agents: AgentClasses = Field(default_factory=dict)
     network: NetworkSettings = NetworkSettings()
@@ -59,6 +61,24 @@ class Deployment(BaseModel):
     @property
     def directory(self) -> str:
         return f"{self.jid(self.directory_account)}/directory"
+
+    def account_for(self, role: str) -> str:
+        """A role with no account of its own borrows one, so that a society needs no new secrets for it."""
+        if role == "directory":
+            return self.directory_account
+        if role in ACCOUNTS or self.jid(role) in map(self.jid, self.members):
+            return role
+        return "decision-maker" if role == "island" else "perturbation"
+
+    def why_not_allowed(self, address: str, role: str) -> str | None:
+        """Why the account of this address may not play the role. Any member may be a client."""
+        account = self.jid(address.partition("/")[0])
+        grants = (grant.split("=") for grant in self.roles)
+        granted = [name for name, own in grants if own in (role, "*")]
+        if role == "client" or account in map(self.jid, (self.account_for(role), *granted)):
+            return None
+        grant = f"{account.removesuffix(f'@{self.domain}')}={role}"
+        return f'{account} may not play the role {role}, unless the setting `roles` lists "{grant}"'
 
     def password_of(self, account: str) -> str:
         if self.password is not None:
@@ -81,7 +101,7 @@ def load_deployment(path: str | os.PathLike[str] | None = None) -> Deployment:
         values.update({n: Path(path).parent / values[n] for n in _PATHS if isinstance(values.get(n), str)})
     for name in Deployment.model_fields.keys() - {"agents", "network"}:
         if text := os.environ.get(f"MAOM_{name.upper()}"):
-            values[name] = text.replace(",", " ").split() if name in ("members", "plugins") else text
+            values[name] = text.replace(",", " ").split() if name in ("members", "roles", "plugins") else text
     if "domain" not in values:
         raise InputError("no society is named: give --society FILE, or set MAOM_SOCIETY or MAOM_DOMAIN")
     if not isinstance(values.get("password", ""), str):

@@ -44,22 +44,24 @@ class Event(Section):
     join: str | None = None
     """A role."""
     partition: Patterns | None = None
+    full_disk: str | None = None
     until: float | None = None
-    """When the partition heals, or the crashed agents start again."""
+    """When the partition heals, the crashed agents start again, or the disk has room."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if [self.crash, self.restart, self.join, self.partition].count(None) != 3:
-            raise ValueError("an event needs exactly one of crash, restart, join and partition")
-        if self.until is not None and not (self.crash or self.partition):
-            raise ValueError("only a crash or a partition has an until")
+        if [self.crash, self.restart, self.join, self.partition, self.full_disk].count(None) != 4:
+            raise ValueError("an event needs exactly one of crash, restart, join, partition and full_disk")
+        if self.until is not None and (self.restart or self.join):
+            raise ValueError("only a crash, a partition or a full disk has an until")
         if self.until is not None and self.until <= self.at:
             raise ValueError("until must be later than at")
         return self
 
     @property
     def patterns(self) -> list[str]:
-        return self.partition or [each for each in (self.crash, self.restart) if each is not None]
+        named = self.crash, self.restart, self.full_disk
+        return self.partition or [each for each in named if each is not None]
 
 
 class SimulationSettings(Section):

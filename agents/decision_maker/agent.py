@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
+from collections.abc import AsyncIterator
 
 from maom.agents import names
 from maom.agents.decision_maker.islands.combined import CombinedRun, new_run
@@ -17,7 +18,8 @@ from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.content import Done
 from maom.agents.fipa.errors import Refused, describe
 from maom.agents.fipa.ontology import AskArchive, Batch, Control, Offer, Release, ReportFault, Stop, Taken
-from maom.agents.jobs import faults
+from maom.agents.jobs import faults, handover
+from maom.agents.jobs.requests import JobRequests
 from maom.agents.jobs.service import JobService
 from maom.agents.platform.directory import Directory, Entry, follow
 from maom.agents.platform.faults import Network
@@ -50,6 +52,7 @@ class DecisionMaker(MobileAgent):
         self._directory: Directory | str = deployment.directory if deployment else Directory(self)
         self._policy, self._classes = FaultPolicy.of(deployment), deployment.agents if deployment else {}
         self._jobs = JobService(self, new_run, self._search_job, deployment, checkpoint, resume)
+        JobRequests(self, self._jobs, deployment)
         self._lead = IslandLead(self, self._policy)
         self._island = Island(self, self.search, self._see_workers)
         self._entries: list[Entry] = []
@@ -167,7 +170,7 @@ class DecisionMaker(MobileAgent):
         if run is None or run.over.is_set():
             raise Refused("no job is being searched")
         if request.action == "stop":
-            run.end("stopped")
+            await self._jobs.cancel(run.job.job)
         else:
             run.control(request.action)
         return Done()
@@ -179,26 +182,29 @@ class DecisionMaker(MobileAgent):
 
     async def set_on_duty(self, is_on_duty: bool) -> None:
         if is_on_duty and self.role != names.ISLAND:
-            await self._jobs.open()
+            self._jobs.open()
         elif not is_on_duty:
             await self._island.leave()
             await self._jobs.close()
 
     async def hand_over(self) -> bytes:
+        """All that it has to give is in `stored_parts`."""
         await self.set_on_duty(False)
-        return self._jobs.store.export()
+        return b"[]"
+
+    def stored_parts(self) -> AsyncIterator[bytes]:
+        return handover.exported(self._jobs.store)
 
     async def take_over(self, state: bytes) -> None:
         # An island goes on from the checkpoint that the job's decision maker has.
         if self.role != names.ISLAND:
-            await self._jobs.store.adopt(state)
+            await handover.adopt(self._jobs.store, state)
 
     async def stop(self) -> None:
         try:
             await self.set_on_duty(False)
         finally:
             await super().stop()
-            self._jobs.store.close()
 
 
 async def _keep_time(run: Run, team: Team) -> None:

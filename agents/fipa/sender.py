@@ -6,6 +6,7 @@ from typing import Protocol
 
 from maom.agents import host
 from maom.agents.fipa.acl import AclMessage
+from maom.agents.fipa.errors import Refused
 from maom.agents.fipa.retransmission import Retransmitter
 from maom.agents.fipa.spade_base import Message, PoliteAgent
 from maom.agents.fipa.traffic import TrafficCounter
@@ -36,6 +37,7 @@ class Sender(PoliteAgent):
         super().__init__(address, password)
         self.address: str = self.jid.full
         self.members: set[str] | None = None
+        self.why_not_allowed: Callable[[str, str], str | None] = lambda address, role: None
         self.observers: list[Callable[[AclMessage], None]] = [self._count]
         self.sent = self.received = 0
         self.message_counter = TrafficCounter()
@@ -57,6 +59,12 @@ class Sender(PoliteAgent):
         """Apply a new `wrap_link` to the present connection."""
         if self._link is not None and self._unwrapped_link is not None:
             self._link = self.wrap_link(self._unwrapped_link)
+
+    def check_role(self, message: AclMessage, *roles: str) -> None:
+        """Refuse a message unless its sender's account may play one of these roles."""
+        reasons = [self.why_not_allowed(message.sender, role) for role in roles]
+        if all(reasons):
+            raise Refused(reasons[0])
 
     def new_conversation_id(self) -> str:
         return next(self._conversation_ids)

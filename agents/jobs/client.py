@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import asyncio
-import contextlib
 from collections.abc import Awaitable, Callable
+from functools import partial
 from typing import TypeVar
 
 from maom.agents import host, names
@@ -98,8 +98,19 @@ class JobClient:
     async def cancel(self, job: str) -> None:
         await self.request(ontology.Stop(job=job), Done)
 
-    async def summaries(self) -> list[JobSummary]:
-        return (await self._retried(lambda to: self._query(to, ontology.AskJobs(), ontology.Jobs))).jobs
+    async def remove(self, job: str) -> None:
+        await self.request(ontology.RemoveJob(job=job), Done)
+
+    async def summaries(self, unfinished: bool = False, latest: int | None = None) -> list[JobSummary]:
+        """In the order of arrival: all jobs, the `unfinished` ones, or so many of the `latest`."""
+        jobs: list[JobSummary] = []
+        before = None
+        while True:
+            query = ontology.AskJobs(before=before, unfinished=unfinished)
+            page = await self._retried(partial(self._query, content=query, expect=ontology.Jobs))
+            jobs, before = page.jobs + jobs, page.earlier
+            if before is None or (latest and len(jobs) >= latest):
+                return jobs[-latest:] if latest else jobs
 
     async def checkpoint(self, job: str) -> Checkpoint:
         """The job as it stands, or as it ended."""
@@ -147,14 +158,7 @@ class JobClient:
         try:
             while not (await asyncio.wait([answer], timeout=_POLL_SECONDS))[0] and not should_stop():
                 pass
-            try:
-                async with asyncio.timeout(_STOP_SECONDS):
-                    if not answer.done():
-                        with contextlib.suppress(Refused):  # It may have ended by itself just now.
-                            await self.cancel(job)
-                    return await answer
-            except TimeoutError:
-                raise MaomError("the decision maker did not answer the request to stop") from None
+            return answer.result() if answer.done() else await self._stop(job, answer)
         except MaomError as error:
             if latest is not None:
                 log = faults.FaultLog(latest.faults)
@@ -166,6 +170,20 @@ class JobClient:
             raise MaomError(str(error).removeprefix(f"{self.known}: ")) from None
         finally:
             answer.cancel()
+
+    async def _stop(self, job: str, answer: Awaitable[Outcome]) -> Outcome:
+        trouble = "the decision maker did not answer the request to stop"
+        try:
+            async with asyncio.timeout(_STOP_SECONDS):
+                try:
+                    await self.cancel(job)
+                except (
+                    Refused
+                ) as refusal:  # It may have ended by itself just now, or be waiting for the disk.
+                    trouble = str(refusal)
+                return await answer
+        except TimeoutError:
+            raise MaomError(trouble) from None
 
     async def _listen(self, decision_maker: str, job: str, hear: Callable[[Report], None]) -> Outcome | None:
         """Wait while reports come. Silence may mean that the other side has forgotten the request."""

@@ -1,282 +1,298 @@
-"""A society's jobs, queued and finished. With a folder, they outlast the process."""
+"""A society's jobs. Clients are told only what has been saved, so that no crash can take anything back."""
 
 from __future__ import annotations
 
 import asyncio
-import base64
 import logging
-import shutil
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass, field
 from functools import partial
-from pathlib import Path
-from typing import Literal, TypeVar
-
-from pydantic import BaseModel, TypeAdapter, ValidationError
+from typing import Any, TypeVar
 
 from maom.agents import host
 from maom.agents.fipa.errors import Refused
-from maom.agents.fipa.ontology import JobStatus, JobSummary, Outcome, Solve
-from maom.agents.jobs.ownership import NotOwner, Ownership
-from maom.agents.platform.transfer import MOST_BYTES, ParcelStore
+from maom.agents.fipa.ontology import Jobs, Outcome, Solve
+from maom.agents.jobs.ownership import NotOwner
+from maom.agents.jobs.record import Record, why_unreadable
+from maom.agents.jobs.results import Place, Results
+from maom.agents.jobs.storage import CHECKPOINT, PROBLEM, RECORD, DiskStorage, MemoryStorage, folder_name
 from maom.config.deployment import Deployment
 from maom.core.checkpoint import Checkpoint
 from maom.core.errors import MaomError
-from maom.core.io.files import write_atomically
 
 logger = logging.getLogger(__name__)
 
 ResultT = TypeVar("ResultT")
 
-STOPPED_EARLY = "stopped before the search began"
-_MOST_KEPT_BYTES = 2**28
-
-
-class Record(BaseModel):
-    format_version: Literal[1] = 1
-    number: int
-    job: Solve
-    outcome: Outcome | None = None
-    """Until the job is finished, how it stood at `saved_at`."""
-    saved_at: float = 0
-    is_finished: bool = False
-    refusal: str | None = None
-    """Why a finished job has no outcome."""
-    fruitless_starts: int = 0
-    """How often the job has been started since its last checkpoint."""
-    is_in_progress: bool = False
-    """A decision maker has begun the job. If this is still set when the job is loaded, that one has crashed."""
-    submitted_at: float | None = None
-    started_at: float | None = None
-
-    def status(self, is_next: bool) -> JobStatus:
-        """`is_next` says that no unfinished job is ahead of it."""
-        outcome = self.outcome
-        if self.is_finished:
-            if outcome is None:
-                return "cancelled" if self.refusal == STOPPED_EARLY else "failed"
-            reason = outcome.stop_reason
-            return "cancelled" if reason == "stopped" else "failed" if reason == "failure" else "finished"
-        if not is_next:
-            return "queued"
-        return "preparing" if outcome is None else "paused" if outcome.report.paused else "running"
+JOBS_TO_A_PAGE = 100  # With the longest names, a page still fits in a stanza.
+_RETRY_SECONDS = 0.5
 
 
 @dataclass(eq=False)
-class StoredJob:
+class OpenJob:
+    """A job whose end has not been saved yet."""
+
     record: Record
-    packed: bytes
-    checkpoint: bytes = b""
-    """The bytes of its file. Until the job has saved one, it is the checkpoint that the client gave to resume."""
-    closed: asyncio.Event = field(default_factory=asyncio.Event)
+    saved: Record = field(init=False)
+    """The record as it is in storage."""
+    new_checkpoint: bytes = b""
+    """It is held until it is saved."""
+    unsaved: str | None = None
+    """Why the last save failed."""
 
-    def exported(self) -> tuple[Record, str, Checkpoint | None]:
-        saved = Checkpoint.model_validate_json(self.checkpoint) if self.checkpoint else None
-        return self.record, base64.b64encode(self.packed).decode(), saved
+    def __post_init__(self) -> None:
+        self.saved = self.record.model_copy()
 
-
-_EXPORT = TypeAdapter(list[tuple[Record, str, Checkpoint | None]])
+    @property
+    def folder(self) -> str:
+        return folder_name(self.record.number, self.record.job.job)
 
 
 class JobStore:
-    def __init__(self, parcels: ParcelStore, deployment: Deployment | None) -> None:
-        limits = deployment or Deployment.model_construct()  # Without one, the defaults hold.
-        self._parcels, self._most_queued, self._most_kept = parcels, limits.most_queued, limits.most_kept
-        self.folder = limits.state and limits.state / "jobs"
-        self._ownership = Ownership(limits.state) if limits.state else None
-        self.on_failure: Callable[[StoredJob, str], object] = lambda stored, cause: None
+    def __init__(self, deployment: Deployment | None) -> None:
+        self.state, most_kept = (deployment.state, deployment.most_kept) if deployment else (None, None)
+        self._storage = DiskStorage(self.state) if self.state else MemoryStorage()
+        self.results = Results(self._storage, most_kept, bool(self.state))
+        self.queue: dict[str, OpenJob] = {}
+        """By id, in the order of arrival."""
+        self.on_failure: Callable[[str, str], object] = lambda job, cause: None
         self.on_ownership_lost: Callable[[], object] = lambda: None
-        self.jobs: dict[str, StoredJob] = {}
-        self._arrived = asyncio.Event()
-        self._writer = ThreadPoolExecutor(1, thread_name_prefix="maom-store")  # Writes keep their order.
+        self._last_number = 0
+        self._changed = asyncio.Event()
+        self._turn = asyncio.Lock()
+        self._changes: set[asyncio.Task[Any]] = set()
+
+    # Reading.
+
+    def __contains__(self, job: str) -> bool:
+        return job in self.queue or job in self.results.places
 
     @property
-    def queue(self) -> list[StoredJob]:
-        """The running job first."""
-        return [stored for stored in self.jobs.values() if not stored.record.is_finished]
+    def unsaved(self) -> str | None:
+        """Why some record is still to be saved."""
+        return next((each.unsaved for each in self.queue.values() if each.unsaved), None)
 
-    def summaries(self) -> Iterator[JobSummary]:
-        running = self.queue[:1]
-        for job, stored in self.jobs.items():
-            record, waits = stored.record, stored not in running
-            cost = record.outcome.report.cost if record.outcome else None
-            yield JobSummary(
-                job=job,
-                state="finished" if record.is_finished else "queued" if waits else "running",
-                cost=cost,
-                status=record.status(is_next=not waits),
-                name=record.job.name,
-                size=record.job.size,
-                submitted_at=record.submitted_at,
-                started_at=record.started_at,
-            )
+    @property
+    def bytes_in_memory(self) -> int:
+        return 0 if self.state else sum(map(self._storage.bytes_in_memory, self._storage.folders()))
 
-    def find(self, job: str) -> StoredJob:
-        if job not in self.jobs:
-            raise Refused(f"there is no job {job}")
-        return self.jobs[job]
+    async def record(self, job: str) -> Record:
+        """As it is in storage."""
+        if job in self.queue:
+            return self.queue[job].saved
+        return await self._read(job, RECORD, Record.model_validate_json)
 
-    async def next_job(self) -> StoredJob:
-        while not (queue := self.queue):
-            self._arrived.clear()
-            await self._arrived.wait()
-        return queue[0]
+    async def problem(self, job: str) -> bytes:
+        return await self._read(job, PROBLEM, bytes)
 
-    def check_room(self, jobs: int, size: int) -> None:
-        queue = self.queue
-        if len(queue) + jobs > self._most_queued:
-            raise Refused(f"the queue is full, with {self._most_queued} jobs")
-        if sum(len(stored.packed) for stored in queue) + size > MOST_BYTES:
-            raise Refused("the queue has no room for a problem of this size")
+    async def checkpoint(self, job: str) -> Checkpoint | None:
+        """Until the job has saved one, it is the checkpoint that the client gave to resume."""
+        return await self._storage.run(partial(self._checkpoint_in, self._folder_of(job)))
 
-    async def add(self, job: Solve, packed: bytes, checkpoint: bytes) -> None:
-        if job.resume is not None:  # Once stored, a damaged one would keep all the jobs from migrating.
-            try:
-                await self._in_writer_thread(partial(Checkpoint.model_validate_json, checkpoint))
-            except ValidationError as error:
-                raise Refused(f"the checkpoint cannot be resumed: {_cause_of(error)}") from None
-        number = 1 + max((stored.record.number for stored in self.jobs.values()), default=0)
-        stored = StoredJob(Record(number=number, job=job, submitted_at=host.unix_time()), packed, checkpoint)
-        if failure := await self.write(stored, is_new=True):
-            raise Refused(failure)
-        self._enter(stored)
+    async def part_of_problem(self, digest: str, begin: int, size: int) -> bytes:
+        places = self._places().items()
+        job = next((job for job, place in places if place.digest == digest), None)
+        return b"" if job is None else await self._read(job, PROBLEM, bytes, begin, size)
 
-    async def note(self, stored: StoredJob, outcome: Outcome, checkpoint: bytes = b"") -> None:
-        """Record how a running job stands."""
-        stored.record.outcome, stored.record.saved_at = outcome, host.unix_time()
-        stored.checkpoint = checkpoint or stored.checkpoint
-        await self.write(stored, with_checkpoint=bool(checkpoint))
+    async def page(self, before: int | None, is_queue_only: bool) -> Jobs:
+        """The latest jobs whose numbers are below `before`."""
+        places = self._places(is_queue_only)
+        numbers = sorted({place.number for place in places.values() if not before or place.number < before})
+        shown = set(numbers[-JOBS_TO_A_PAGE:])
+        listed = sorted((place.number, job) for job, place in places.items() if place.number in shown)
+        summaries = {
+            job: each.saved.summary(is_next=position == 0, unsaved=each.unsaved)
+            for position, (job, each) in enumerate(self.queue.items())
+        }
+        folders = [folder_name(number, job) for number, job in listed if job not in summaries]
+        for record in await self._storage.run(lambda: list(filter(None, map(self._record_in, folders)))):
+            summaries[record.job.job] = record.summary()
+        return Jobs(
+            jobs=[summaries[job] for _, job in listed if job in summaries],
+            earlier=min(shown) if len(numbers) > len(shown) else None,
+        )
 
-    async def note_start(self, stored: StoredJob) -> None:
-        stored.record.fruitless_starts += 1
-        stored.record.is_in_progress = True
-        stored.record.started_at = stored.record.started_at or host.unix_time()
-        await self.write(stored)
+    async def until(self, holds: Callable[[], object]) -> None:
+        """Wait for a condition, which is tested again after each change."""
+        while not holds():
+            await self._changed.wait()
 
-    async def finish(self, stored: StoredJob, outcome: Outcome | None, refusal: str | None = None) -> None:
-        stored.record.outcome, stored.record.refusal, stored.record.is_finished = outcome, refusal, True
+    def wake(self) -> None:
+        self._changed.set()
+        self._changed.clear()
+
+    def _places(self, is_queue_only: bool = False) -> dict[str, Place]:
+        queued = {job: Place.of(each.record) for job, each in self.queue.items()}
+        return queued if is_queue_only else self.results.places | queued
+
+    def _folder_of(self, job: str) -> str:
+        return self.queue[job].folder if job in self.queue else self.results.folder_of(job)
+
+    async def _read(self, job: str, file: str, parse: Callable[[bytes], ResultT], *part: int) -> ResultT:
+        folder = self._folder_of(job)
         try:
-            await self.write(stored)
-        finally:
-            stored.closed.set()
-        finished = [other for other in self.jobs.values() if other.record.is_finished and other is not stored]
-        while finished and (
-            len(finished) >= self._most_kept
-            or sum(len(old.packed) + len(old.checkpoint) for old in finished) > _MOST_KEPT_BYTES
-        ):
-            await self._remove(finished.pop(0))
+            return await self._storage.run(lambda: parse(self._storage.read(folder, file, *part)))
+        except (OSError, ValueError) as error:
+            raise Refused(f"{folder}/{file} cannot be read: {why_unreadable(error)}") from None
+
+    def _record_in(self, folder: str) -> Record | None:
+        return self._unless_damaged(folder, RECORD, Record.model_validate_json)
+
+    def _checkpoint_in(self, folder: str) -> Checkpoint | None:
+        return self._unless_damaged(folder, CHECKPOINT, Checkpoint.model_validate_json)
+
+    def _unless_damaged(self, folder: str, file: str, parse: Callable[[bytes], ResultT]) -> ResultT | None:
+        """A file that is damaged, or of a newer format, is left where it is."""
+        try:
+            return parse(self._storage.read(folder, file))
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError) as error:
+            logger.warning("%s/%s is passed over: %s", folder, file, why_unreadable(error))
+            return None
+
+    # Changing.
 
     async def load(self) -> None:
-        """Take up what the folder holds. A job that is damaged, or of a newer format, is left where it is."""
-        if self.folder is not None:
-            await self._claim()
-            self._replace(await self._in_writer_thread(partial(_read_folder, self.folder)))
+        """Take the storage over from whoever had it, with all that it holds."""
+        await self._in_turn(self._load)
 
-    def export(self) -> bytes:
-        return _EXPORT.dump_json([stored.exported() for stored in self.jobs.values()])
+    async def add(self, job: Solve, packed: bytes, checkpoint: bytes) -> None:
+        async def add() -> None:
+            if job.job not in self:
+                record = Record(number=self._last_number + 1, job=job, submitted_at=host.unix_time())
+                if failure := await self._write(record, packed, checkpoint):
+                    raise Refused(failure)
+                self._last_number, self.queue[job.job] = record.number, OpenJob(record)
 
-    async def adopt(self, exported: bytes) -> None:
-        try:
-            rows = _EXPORT.validate_json(exported)
-        except ValidationError as error:
-            raise Refused(f"the jobs cannot be taken over: {_cause_of(error)}") from None
-        jobs = [
-            StoredJob(row[0], base64.b64decode(row[1]), row[2].to_bytes() if row[2] else b"") for row in rows
-        ]
-        await self._claim()
-        for stored in jobs:
-            stored.record.saved_at = host.unix_time()  # The other host's clock may differ.
-            if failure := await self.write(stored, is_new=True):
+        await self._in_turn(add)
+
+    async def adopt(self, record: Record, packed: bytes, checkpoint: bytes) -> None:
+        """Store another decision maker's job, for the next `load`. A result that is here already stays."""
+
+        async def adopt() -> None:
+            folder = folder_name(record.number, record.job.job)
+            own = await self._storage.run(partial(self._record_in, folder))
+            if not (own and own.is_finished) and (failure := await self._write(record, packed, checkpoint)):
                 raise Refused(failure)
-        self._replace(jobs)
 
-    def close(self) -> None:
-        self._writer.shutdown()
+        await self._in_turn(adopt)
 
-    def _in_writer_thread(self, act: Callable[[], ResultT]) -> asyncio.Future[ResultT]:
-        return asyncio.get_running_loop().run_in_executor(self._writer, act)
+    async def note(self, opened: OpenJob, outcome: Outcome, checkpoint: bytes = b"") -> None:
+        """Record how a running job stands."""
+        opened.record.outcome, opened.record.saved_at = outcome, host.unix_time()
+        opened.new_checkpoint = checkpoint or opened.new_checkpoint
+        await self.save(opened)
 
-    async def _claim(self) -> None:
-        if self._ownership is not None:
-            await self._in_writer_thread(self._ownership.claim)
+    async def note_start(self, opened: OpenJob) -> None:
+        opened.record.fruitless_starts += 1
+        opened.record.is_in_progress = True
+        opened.record.started_at = opened.record.started_at or host.unix_time()
+        await self.save(opened)
 
-    def _replace(self, jobs: list[StoredJob]) -> None:
-        while self.jobs:
-            self._parcels.discard(self.jobs.popitem()[1].record.job.problem)
-        for stored in jobs:
-            self._enter(stored)
+    async def finish(self, opened: OpenJob, outcome: Outcome | None, refusal: str | None) -> None:
+        record = opened.record
+        record.outcome, record.refusal, record.is_finished = outcome, refusal, True
+        record.saved_at = host.unix_time()
+        await self.save(opened)
 
-    def _enter(self, stored: StoredJob) -> None:
-        job = stored.record.job
-        self.jobs[job.job] = stored
-        self._parcels.hold(job.problem, stored.packed)
-        if stored.record.is_finished:
-            stored.closed.set()
-        self._arrived.set()
+    async def save(self, opened: OpenJob) -> None:
+        """One attempt. If it fails, `unsaved` says why, and `keep_saving` goes on trying."""
+        await self._in_turn(partial(self._save, opened))
 
-    async def _remove(self, stored: StoredJob) -> None:
-        if self.jobs.pop(stored.record.job.job, None):
-            self._parcels.discard(stored.record.job.problem)
-            await self._on_disk(stored, shutil.rmtree)
+    async def keep_saving(self) -> None:
+        while True:
+            await self.until(lambda: self.unsaved)
+            await asyncio.sleep(_RETRY_SECONDS)
+            await self.flush()
 
-    async def write(
-        self, stored: StoredJob, is_new: bool = False, with_checkpoint: bool = False
-    ) -> str | None:
-        if self.folder is None:
-            return None
-        text = stored.record.model_dump_json()
-        checkpoint = stored.checkpoint if is_new or with_checkpoint else b""
+    async def flush(self) -> None:
+        """Wait for the changes that are under way, and try each unsaved record once more."""
 
-        def write(folder: Path) -> None:
-            if is_new:
-                folder.mkdir(parents=True, exist_ok=True)
-                write_atomically(folder / "problem.bin", stored.packed)
-            write_atomically(folder / "job.json", text.encode() + b"\n")
-            if checkpoint:
-                write_atomically(folder / "checkpoint.json", checkpoint)
+        async def flush() -> None:
+            for opened in [each for each in self.queue.values() if each.unsaved]:
+                await self._save(opened)
 
-        return await self._on_disk(stored, write)
+        await self._in_turn(flush)
 
-    async def _on_disk(self, stored: StoredJob, act: Callable[[Path], object]) -> str | None:
-        """Act on a job's folder, and return why that failed. A full disk must not end the search."""
-        if self.folder is None or (ownership := self._ownership) is None:
-            return None
-        folder = self.folder / f"{stored.record.number:06}-{stored.record.job.job}"
+    async def remove(self, job: str) -> None:
+        if job in self.queue:
+            raise Refused(f"job {job} has not finished: cancel it first")
+        await self._in_turn(partial(self.results.remove, job))
 
-        def act_as_owner() -> MaomError | OSError | None:
-            try:
-                with ownership.held():
-                    act(folder)
-            except (MaomError, OSError) as error:
-                return error
-            return None
+    async def make_room(self) -> None:
+        if self.unsaved:
+            raise Refused(f"no job is taken while an earlier one is unsaved: {self.unsaved}")
+        await self._in_turn(self.results.make_room)
 
-        if (error := await asyncio.shield(self._in_writer_thread(act_as_owner))) is None:
-            return None
-        if isinstance(error, NotOwner):
-            self.on_ownership_lost()
-            raise error
-        logger.warning("%s", error)
-        self.on_failure(stored, failure := f"the job cannot be stored: {error}")
-        return failure
+    async def _in_turn(self, change: Callable[[], Awaitable[None]]) -> None:
+        """Changes are made one at a time. Each outlasts its caller, so that storage and memory stay in step."""
 
+        async def make_change() -> None:
+            async with self._turn:
+                try:
+                    await change()
+                finally:
+                    self.wake()
 
-def _read_folder(folder: Path) -> list[StoredJob]:
-    jobs = []
-    for path in sorted(folder.glob("*/job.json")):
+        def forget(task: asyncio.Task[None]) -> None:
+            self._changes.remove(task)
+            if not task.cancelled() and isinstance(task.exception(), NotOwner):
+                self.on_ownership_lost()
+
+        self._changes.add(task := asyncio.create_task(make_change()))
+        task.add_done_callback(forget)
+        await asyncio.shield(task)
+
+    async def _load(self) -> None:
+        def scan() -> tuple[list[Record], list[tuple[float, Place, str]]]:
+            self._storage.claim()
+            unfinished, finished = [], []
+            for record in filter(None, map(self._record_in, self._storage.folders())):
+                if record.is_finished:
+                    finished.append((record.saved_at, Place.of(record), record.job.job))
+                else:
+                    unfinished.append(record)
+            return sorted(unfinished, key=lambda record: record.number), sorted(finished)
+
+        unfinished, finished = await self._storage.run(scan)
+        self.results.places = {job: place for _, place, job in finished}
+        self.queue = {
+            record.job.job: OpenJob(record)
+            for record in unfinished
+            if record.job.job not in self.results.places
+        }
+        self._last_number = max((place.number for place in self._places().values()), default=0)
+
+    async def _save(self, opened: OpenJob) -> None:
+        record, checkpoint, job = opened.record.model_copy(), opened.new_checkpoint, opened.record.job.job
+        if self.queue.get(job) is not opened:  # Its end has been saved, or the store has been loaded anew.
+            return
+        earlier, opened.unsaved = opened.unsaved, await self._write(record, b"", checkpoint)
+        if opened.unsaved:
+            if not earlier:
+                logger.warning("Job %s is not saved, and will be tried until it is: %s", job, opened.unsaved)
+            self.on_failure(job, opened.unsaved)
+            return
+        if earlier:
+            logger.warning("Job %s is saved", job)
+        opened.saved = record
+        if opened.new_checkpoint is checkpoint:
+            opened.new_checkpoint = b""
+        if record.is_finished:
+            del self.queue[job]
+            await self.results.add(record)
+
+    async def _write(self, record: Record, packed: bytes, checkpoint: bytes) -> str | None:
+        """Return why it failed, as a full disk must not end the search."""
+        folder = folder_name(record.number, record.job.job)
+        files = {PROBLEM: packed, CHECKPOINT: checkpoint, RECORD: record.model_dump_json().encode() + b"\n"}
+        files = {name: data for name, data in files.items() if data}
         try:
-            record = Record.model_validate_json(path.read_bytes())
-            jobs.append(stored := StoredJob(record, path.with_name("problem.bin").read_bytes()))
-            if (checkpoint := path.with_name("checkpoint.json")).exists():
-                stored.checkpoint = Checkpoint.model_validate_json(checkpoint.read_bytes()).to_bytes()
-        except (OSError, ValueError) as error:
-            logger.warning("%s: a file is passed over: %s", path.parent, _cause_of(error))
-    return jobs
-
-
-def _cause_of(error: Exception) -> str:
-    for detail in error.errors() if isinstance(error, ValidationError) else ():
-        if detail["loc"][-1:] == ("format_version",):
-            return f"format {detail['input']!r} needs a newer MAOM"
-    return "it is damaged"
+            await self._storage.run(partial(self._storage.write, folder, files))
+        except NotOwner:
+            raise
+        except (MaomError, OSError) as error:
+            cause = getattr(error.__cause__ or error, "strerror", None) or error
+            return f"the state folder cannot be written: {cause}"
+        return None

@@ -3,7 +3,7 @@
 import contextlib
 import json
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from maom.agents import names
@@ -30,7 +30,7 @@ def check_invitation(path: str | os.PathLike[str]) -> None:
 
 @contextlib.contextmanager
 def invitation(
-    path: str | os.PathLike[str], server: EmbeddedServer, members: Iterable[str]
+    path: str | os.PathLike[str], server: EmbeddedServer, members: Sequence[str]
 ) -> Iterator[None]:
     """The files last as long as the context."""
     society, certificate = _files(path)
@@ -42,6 +42,7 @@ def invitation(
         "account": GUEST,
         "password": server.password(GUEST),
         "members": list(members),
+        "roles": [f"{member}=*" for member in members],  # The run itself has made each account for one agent.
         "directory_account": names.DECISION_MAKER,
         "patience_seconds": _PATIENCE_SECONDS,
     }

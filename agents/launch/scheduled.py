@@ -86,12 +86,15 @@ class ScheduledSociety:
                 task.result()
 
     def _schedule(self) -> None:
-        joining, partitions = joining_names(self._settings), self._machines.partitions
+        joining = joining_names(self._settings)
+        partitions, full_disks = self._machines.partitions, self._machines.full_disks
         for number, event in enumerate(self._settings.simulation.events):
             if event.join:
                 begin = end = partial(self._join, joining[number], event.join)
             elif event.partition:
                 begin, end = (partial(act, event.partition) for act in (partitions.append, partitions.remove))
+            elif event.full_disk:
+                begin, end = (partial(act, event.full_disk) for act in (full_disks.append, full_disks.remove))
             else:
                 begin = partial(self._for_each, self._crash if event.crash else self._restart, event.patterns)
                 end = partial(self._for_each, self._start, event.patterns)

@@ -18,8 +18,8 @@ from maom.agents.platform.management import Management
 from maom.agents.platform.migration import Migration, MobileAgent
 from maom.agents.platform.registration import Registration
 from maom.agents.platform.tap import install_tap
-from maom.config.agents import added_roles
 from maom.config.deployment import Deployment
+from maom.core.errors import InputError
 from maom.core.watchdog import warning_of_slow_plugins
 
 
@@ -44,30 +44,24 @@ async def standalone_agent(
     on_retired: Callable[[], object] = lambda: None,
 ) -> AsyncIterator[FipaAgent]:
     """An agent that is logged in, registered and free to move, for as long as the context lasts."""
+    account = deployment.account or deployment.account_for(role)
     if role == names.DIRECTORY:  # Everyone must know where it is.
-        name, deployment = role, deployment.model_copy(update={"account": deployment.directory_account})
-    elif deployment.account is None:
-        deployment = deployment.model_copy(update={"account": _account(role, deployment)})
+        name, account = role, deployment.directory_account
+    if refusal := deployment.why_not_allowed(account, role):
+        raise InputError(refusal)
+    deployment = deployment.model_copy(update={"account": account})
     make = create or partial(long_lived_agent, role=role, deployment=deployment)
 
-    def make_impaired(address: str, password: str) -> FipaAgent:
+    def make_member(address: str, password: str) -> FipaAgent:
         with warning_of_slow_plugins():
             impair(agent := make(address, password), deployment.network)
+        agent.why_not_allowed = deployment.why_not_allowed
         return agent
 
-    async with logged_in(deployment, role, make_impaired, name) as agent:
+    async with logged_in(deployment, role, make_member, name) as agent:
         install_tap(agent)
         async with registered(agent, deployment, role, standby, on_retired):
             yield agent
-
-
-def _account(role: str, deployment: Deployment) -> str:
-    """A role that is no member's account borrows one, so that a society needs no new secrets for it."""
-    if role in deployment.members:
-        return role
-    if role == names.ISLAND:
-        return names.DECISION_MAKER
-    return names.PERTURBATION if role in added_roles(deployment.agents) else role
 
 
 def registered(

@@ -136,6 +136,7 @@ class Directory:
 
     async def _register(self, request: Register, message: AclMessage) -> Lease:
         sender = message.sender
+        self._agent.check_role(message, request.role)
         self._has_restarted |= request.standing in ("held", "refused") and sender not in self._answered
         self._answered.note(sender, None)
         is_listed = sender in self._entries and not self._entries[sender].standby

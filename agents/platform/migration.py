@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+from collections.abc import AsyncIterator
 
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.agent import FipaAgent
@@ -35,6 +36,12 @@ class MobileAgent(FipaAgent):
         """All that a successor needs, as JSON."""
         raise NotImplementedError
 
+    async def stored_parts(self) -> AsyncIterator[bytes]:
+        """What may be too large for memory. The successor takes these over first, one at a time."""
+        nothing: tuple[bytes, ...] = ()
+        for part in nothing:
+            yield part
+
     async def take_over(self, state: bytes) -> None:
         raise NotImplementedError
 
@@ -62,23 +69,32 @@ class Migration:
                 raise Refused(
                     f"{request.to or 'no agent'} {'is not' if request.to else 'is'} on standby as {agent.role}"
                 )
+            # If any of this fails, the next renewal puts the agent back on duty.
             state = await agent.hand_over()
-            parcel = await self._parcels.add(agent.role, lambda: state)
-            try:  # If this fails, the next renewal puts the agent back on duty.
-                timeout = _REPLY_SECONDS + parcel.chunks
-                await agent.request(successors[0], Adopt(state=parcel), expect=Done, timeout=timeout)
-            finally:
-                self._parcels.discard(parcel)
+            async for part in agent.stored_parts():
+                await self._give(successors[0], part, is_last=False)
+            await self._give(successors[0], state, is_last=True)
             registration.standby = True
         logger.info("Handed over to %s", name_of(successors[0]))
         return Moved(address=successors[0])
 
+    async def _give(self, successor: str, state: bytes, is_last: bool) -> None:
+        parcel = await self._parcels.add(self._agent.role, lambda: state)
+        try:
+            request, timeout = Adopt(state=parcel, is_last=is_last), _REPLY_SECONDS + parcel.chunks
+            await self._agent.request(successor, request, expect=Done, timeout=timeout)
+        finally:
+            self._parcels.discard(parcel)
+
     async def _adopt(self, request: Adopt, message: AclMessage) -> Done:
         agent, registration = self._agent, self._registration
+        agent.check_role(message, agent.role)
         async with registration.lock:
             if not registration.standby or request.state.kind != agent.role:
                 raise Refused(f"this agent is not on standby as {request.state.kind}")
             await agent.take_over(await transfer.fetch(agent, message.sender, request.state, _REPLY_SECONDS))
+            if not request.is_last:
+                return Done()
             registration.standby = False
             try:
                 await registration.renew(replaces=message.sender)

@@ -7,7 +7,7 @@ import base64
 import hashlib
 import zlib
 from collections import Counter, deque
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.agent import FipaAgent
@@ -26,6 +26,8 @@ class ParcelStore:
     def __init__(self, agent: FipaAgent) -> None:
         self._packed: dict[str, bytes] = {}
         self._holders: Counter[str] = Counter()
+        self.read_stored: Callable[[str, int, int], Awaitable[bytes]] | None = None
+        """Reads a parcel that is kept outside memory, by its digest, the first byte and the number of bytes."""
         agent.on_query(AskChunk, self._give_chunk)
         agent.set("parcels", self)
 
@@ -58,6 +60,8 @@ class ParcelStore:
     async def _give_chunk(self, query: AskChunk, _: AclMessage) -> Chunk:
         begin = query.index * CHUNK_BYTES
         data = self._packed.get(query.digest, b"")[begin : begin + CHUNK_BYTES]
+        if not data and self.read_stored is not None:
+            data = await self.read_stored(query.digest, begin, CHUNK_BYTES)
         if not data:
             raise Refused("no such chunk is held here")
         return Chunk(data=base64.b64encode(data).decode())

@@ -23,7 +23,7 @@ COMMANDS = {
         name: name
         for name in ("solve", "show", "match", "check", "fetch", "bench", "trace", "inspect", "sniff")
     },
-    **dict.fromkeys(("submit", "collect", "cancel", "status"), "submit"),
+    **dict.fromkeys(("submit", "collect", "cancel", "remove", "status"), "submit"),
     **dict.fromkeys(("init", "agent", "migrate"), "agent"),
 }
 

@@ -36,8 +36,8 @@ _LOGGERS_KEPT_WHEN_QUIET = [
 def init(folder: Path, domain: str, host: str, port: int, listen: str, quiet: bool) -> None:
     """Make a society's secrets and its Prosody configuration.
 
-    FOLDER/server is for Prosody alone, and FOLDER/members goes to each agent's host. Secrets that are
-    already there are kept.
+    FOLDER/server is for Prosody alone, FOLDER/members goes to each agent's host, and FOLDER/users to whoever
+    submits jobs. Secrets that are already there are kept.
 
     \b
     Examples:
@@ -50,6 +50,7 @@ def init(folder: Path, domain: str, host: str, port: int, listen: str, quiet: bo
     if not quiet:
         say(f"The server starts with: prosody -F --config {server}")
         say(f"An agent starts with: maom agent ROLE --society {members}")
+        say(f"A job is sent with: maom submit INSTANCE --society {folder.resolve() / 'users' / members.name}")
 
 
 class _Role(click.Choice):  # type: ignore[type-arg]

@@ -1,4 +1,4 @@
-"""The commands for a running society's jobs: `maom submit`, `collect`, `cancel` and `status`."""
+"""The commands for a running society's jobs: `maom submit`, `collect`, `cancel`, `remove` and `status`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ import click
 from maom.cli.society_options import society_options
 from maom.cli.solve import follow, solve, take_problem
 from maom.cli.terminal import notice, say
-from maom.output.text import aligned, format_cost
+from maom.output.text import aligned, format_cost, printable
 
 if TYPE_CHECKING:
     from maom.agents.fipa.ontology import JobSummary
@@ -142,6 +142,27 @@ def cancel(job: str, deployment: Deployment) -> None:
 
 
 @click.command()
+@click.argument("jobs", nargs=-1, metavar="[JOB]...")
+@society_options
+@click.option("--all", "is_all", is_flag=True, help="Remove every finished job, whoever submitted it.")
+def remove(jobs: tuple[str, ...], deployment: Deployment, is_all: bool) -> None:
+    """Delete finished jobs, with their problems and results.
+
+    A society keeps each job until it is removed. Cancel an unfinished job first.
+
+    \b
+    Examples:
+      maom remove 3f2a9c41d07b 80c1e5a2b9d4 --society society.toml
+      maom remove --all --society society.toml
+    """
+    from maom.deployment import commands
+
+    if bool(jobs) == is_all:
+        raise click.UsageError("name the jobs to remove, or give --all")
+    commands.remove(deployment, jobs, on_removed=lambda job: say(f"Job {job} is removed."))
+
+
+@click.command()
 @society_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def status(deployment: Deployment, as_json: bool) -> None:
@@ -167,6 +188,9 @@ def status(deployment: Deployment, as_json: bool) -> None:
     if jobs:
         titles = "Job", "State", "Best cost", "Started", "Name", "Size"
         click.echo("\n" + aligned([titles, *map(_job_row, jobs)]))
+    for job in jobs:
+        if job.unsaved:
+            click.echo(printable(f"Job {job.job} is not saved yet, and is being tried again: {job.unsaved}"))
 
 
 def _role(entry: Entry) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from typing import TypeVar, Unpack, cast
 
@@ -52,6 +52,21 @@ def collect(
 
 def cancel(deployment: Deployment, job: str) -> None:
     _as_client(deployment, partial(JobClient.cancel, job=_checked_name(job)))
+
+
+def remove(deployment: Deployment, chosen: Sequence[str], on_removed: Callable[[str], object]) -> None:
+    """Delete these jobs in turn, or with none named all that are finished."""
+    checked = list(dict.fromkeys(map(_checked_name, chosen)))
+
+    async def remove_each(jobs: JobClient) -> None:
+        finished = (
+            [] if checked else [each.job for each in await jobs.summaries() if each.state == "finished"]
+        )
+        for job in checked or finished:
+            await jobs.remove(job)
+            on_removed(job)
+
+    _as_client(deployment, remove_each)
 
 
 def status(deployment: Deployment) -> tuple[list[Entry], list[JobSummary]]:

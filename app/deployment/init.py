@@ -11,6 +11,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
+from maom.agents.names import CLIENT
 from maom.agents.platform.certificate import self_signed
 from maom.config.deployment import ACCOUNTS, Deployment
 from maom.core.errors import InputError
@@ -18,20 +19,20 @@ from maom.core.io.files import write_atomically
 from maom.core.section import explain
 
 _CERTIFICATE_DAYS = 3650
+_FOLDERS = ("server", "members", "users")
 
 
 def init_society(folder: Path, domain: str, host: str, port: int, listen: str) -> tuple[Path, Path]:
-    """Fill `server`, for Prosody alone, and `members`, for the agents. Return the settings file of each."""
+    """Fill `server` for Prosody, `members` for the agents, and `users`. Return the first two's settings files."""
     try:
         Deployment(domain=domain, host=host, port=port)
     except ValidationError as error:
         raise InputError(explain(error)) from None
-    server, members = folder.resolve() / "server", folder.resolve() / "members"
+    server, members, users = (folder.resolve() / name for name in _FOLDERS)
     key, certificate = server / f"{domain}.key", server / f"{domain}.crt"
     if not (key.exists() and certificate.exists()):
         for path, pem in zip((certificate, key), self_signed(domain, _CERTIFICATE_DAYS), strict=True):
             _write(path, pem.decode())
-    _write(members / "certificate.pem", certificate.read_text())
     for account in ACCOUNTS:
         password = members / "passwords" / account
         if not password.exists():
@@ -42,11 +43,14 @@ def init_society(folder: Path, domain: str, host: str, port: int, listen: str) -
     values = {"data": server / "data", "folder": server, "key": key, "certificate": certificate}
     quoted = {name: _quoted(value) for name, value in {**values, "listen": listen, "domain": domain}.items()}
     _write(server / "prosody.cfg.lua", template.substitute(quoted, port=port))
-    _write(
-        members / "society.toml",
+    settings = (
         f"domain = {_quoted(domain)}\nhost = {_quoted(host)}\nport = {port}\n"
-        'certificate = "certificate.pem"\npasswords = "passwords"\n',
+        'certificate = "certificate.pem"\npasswords = "passwords"\n'
     )
+    for own, extra in ((members, ""), (users, f'account = "{CLIENT}"\n')):
+        _write(own / "certificate.pem", certificate.read_text())
+        _write(own / "society.toml", settings + extra)
+    _write(users / "passwords" / CLIENT, (members / "passwords" / CLIENT).read_text("utf-8"))
     return server / "prosody.cfg.lua", members / "society.toml"
 
 
@@ -65,8 +69,7 @@ def _quoted(value: object) -> str:
 
 
 def _write(path: Path, text: str) -> None:
-    """The two top folders are closed to other users before anything is put in them."""
+    """The three top folders are closed to other users before anything is put in them."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    next(parent for parent in path.parents if parent.name in ("server", "members")).chmod(0o700)
-    write_atomically(path, text.encode())
-    path.chmod(0o600)
+    next(parent for parent in path.parents if parent.name in _FOLDERS).chmod(0o700)
+    write_atomically(path, text.encode(), is_secret=True)

@@ -16,7 +16,7 @@ from maom.agents import host, names
 from maom.agents.fipa.ontology import FaultRecord, Outcome, Report, Solve
 from maom.agents.jobs.client import JobClient
 from maom.agents.jobs.faults import FAILURE, SAVE, FaultLog
-from maom.agents.jobs.store import STOPPED_EARLY
+from maom.agents.jobs.record import STOPPED_EARLY
 from maom.agents.platform.event_loop import new_event_loop
 from maom.agents.platform.simulation.loop import SimulatedLoop
 from maom.config.loading import default_simulation
@@ -118,7 +118,7 @@ def run_job(
             jobs.agent.submit(relay.keep_telling_of_set_up())
             job = await submit(jobs, request)
             if on_accepted is not None:
-                queue = [other.job for other in await jobs.summaries() if other.state != "finished"]
+                queue = [other.job for other in await jobs.summaries(unfinished=True)]
                 on_accepted(job, queue.index(job) if job in queue else 0)
             checkpoints = CheckpointWriter(request, jobs, job, relay.tell_fault)
             with jobs.agent.in_background(jobs.agent.forever(checkpoints.keep_saving)):

@@ -55,17 +55,24 @@ class PageJobs:
     async def _ask_for_outcome(self, job: str) -> None:
         """The page learns how a job ended from the answer, which is sent only to those who ask."""
         with contextlib.suppress(MaomError):
-            await self._jobs.request(Collect(job=job), Outcome, _LONGEST_FOLLOWED_SECONDS)
+            await self._jobs.request(Collect(job=job, only_watching=True), Outcome, _LONGEST_FOLLOWED_SECONDS)
 
-    async def list(self) -> list[dict[str, Any]]:
+    async def list(self, latest: int) -> list[dict[str, Any]]:
+        """Newest first: so many of the latest jobs, and any earlier one that is unfinished."""
+        unfinished = await self._jobs.summaries(unfinished=True)
+        listed = {job.job: job for job in await self._jobs.summaries(latest=latest)}
+        earlier = [job for job in unfinished if job.job not in listed]
         return [
             job.model_dump(exclude={"cost"})
             | {"cost_text": None if job.cost is None else cost_text(job.cost)}
-            for job in reversed(await self._jobs.summaries())
+            for job in reversed([*earlier, *listed.values()])
         ]
 
     async def cancel(self, job: str) -> None:
         await self._jobs.cancel(job)
+
+    async def remove(self, job: str) -> None:
+        await self._jobs.remove(job)
 
     async def view(self, job: str) -> dict[str, Any]:
         _, problem, result = await self._finished(job)
@@ -83,7 +90,7 @@ class PageJobs:
         return await asyncio.to_thread(_as_file, f".{form}", *await self._finished(job))
 
     async def _finished(self, job: str) -> tuple[Solve, Problem, Result]:
-        if any(other.job == job and other.state != "finished" for other in await self._jobs.summaries()):
+        if any(other.job == job for other in await self._jobs.summaries(unfinished=True)):
             raise MaomError(f"job {job} has not finished")
         return await session.collect(self._jobs, job)
 

@@ -57,7 +57,7 @@ async def _start_example(example: str, agent: InspectorAgent, jobs: Jobs, patien
     if missing := [role for role in names.ROLES if role not in roles]:
         return f"MAOM has started, but no {' or '.join(missing)} agent has joined after {patience:g} s."
     try:
-        if any(job["state"] != "finished" for job in await jobs.list()):
+        if any(job["state"] != "finished" for job in await jobs.list(latest=1)):
             return f"{running}. They are going on with their unfinished jobs."
         await jobs.submit_example(example)
     except MaomError as error:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import os
 import secrets
 import shutil
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 from maom.core.errors import InputError, MaomError
@@ -35,8 +37,11 @@ def check_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"{path}: cannot write: {error.strerror}") from None
 
 
-def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
-    """Replace the file in one step, following a link and keeping the old file's permissions."""
+def write_atomically(path: str | os.PathLike[str], data: bytes, is_secret: bool = False) -> None:
+    """Replace the file in one step, following a link. Only its owner can read a secret, at any moment.
+
+    Any other file keeps the old one's permissions.
+    """
     target = Path(os.path.realpath(path))
     try:
         if _is_special(Path(path)):
@@ -44,17 +49,28 @@ def write_atomically(path: str | os.PathLike[str], data: bytes) -> None:
             return
         draft = _draft_beside(target)
         try:
-            with draft.open("xb") as file:
+            with open(draft, "xb", opener=partial(os.open, mode=0o600 if is_secret else 0o666)) as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            if target.exists():
+            if target.exists() and not is_secret:
                 shutil.copymode(target, draft)
             _replace(draft, target)
+            sync_folder(target.parent)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise MaomError(f"{path}: cannot write: {error.strerror}") from error
+
+
+def sync_folder(folder: Path) -> None:
+    """Make its list of files outlast a power cut. Windows and some network file systems do not offer this."""
+    with contextlib.suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def keep_copy(path: str | os.PathLike[str]) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import math
 import os
 import secrets
 import time
@@ -44,9 +45,11 @@ class Jobs(Protocol):
 
     async def submit_example(self, example: str) -> str: ...
 
-    async def list(self) -> list[dict[str, Any]]: ...
+    async def list(self, latest: int) -> list[dict[str, Any]]: ...
 
     async def cancel(self, job: str) -> None: ...
+
+    async def remove(self, job: str) -> None: ...
 
     async def view(self, job: str) -> dict[str, Any]: ...
 
@@ -64,7 +67,7 @@ class Hub:
         self.network = NetworkControl()
 
     def replay(self, path: str | os.PathLike[str]) -> None:
-        self.phase, self.source, self.log = "replay", Path(path).name, MessageLog(TRACE_BYTES)
+        self.phase, self.source, self.log = "replay", Path(path).name, MessageLog(TRACE_BYTES, math.inf)
         for line, record in read_lines(path):
             self._add(line, record)
         if not self.log.last:

@@ -15,6 +15,7 @@ from maom.inspector.trace import Record
 
 LIVE_BYTES = 128 * 2**20
 TRACE_BYTES = 768 * 2**20
+LIVE_JOBS = 50
 MOST_MESSAGES = 500_000  # A browser cannot scroll much further.
 
 _PAGE_MESSAGES, _PAGE_BYTES = 500, 2**20
@@ -27,6 +28,7 @@ class Page:
 
     first: int
     before: Summary
+    jobs_before: int = 0
     entries: list[Entry] = field(default_factory=list)
     size: int = 0
 
@@ -34,13 +36,13 @@ class Page:
 class MessageLog:
     """Messages are numbered from 1 in the order added. `first` to `last` are still held."""
 
-    def __init__(self, most_bytes: int = LIVE_BYTES) -> None:
+    def __init__(self, most_bytes: int = LIVE_BYTES, most_jobs: float = LIVE_JOBS) -> None:
         self.summary = Summary()
         self.last = 0
         self.performatives: set[str] = set()
         self.protocols: set[str] = set()
         self._pages = deque([Page(1, Summary())])
-        self._room = most_bytes
+        self._room, self._most_jobs, self._jobs = most_bytes, most_jobs, 0
         self._interpreter = Interpreter()
 
     @property
@@ -50,17 +52,22 @@ class MessageLog:
     def add(self, line: str, record: Record) -> Entry:
         page = self._pages[-1]
         if len(page.entries) >= _PAGE_MESSAGES or page.size >= _PAGE_BYTES:
-            self._pages.append(page := Page(self.last + 1, self.summary.copy()))
-        self.last += 1
+            self._pages.append(page := Page(self.last + 1, self.summary.copy(), self._jobs))
+        self.last, job = self.last + 1, self.summary.search.job
         entry = Entry.of(self.last, line, record, self.summary.take(record), self._interpreter.take(record))
         page.entries.append(entry)
         page.size += len(line) + _ENTRY_BYTES
         self._room -= len(line) + _ENTRY_BYTES
-        while len(self._pages) > 1 and (self._room < 0 or self.last - self.first >= MOST_MESSAGES):
+        self._jobs += self.summary.search.job != job
+        while len(self._pages) > 1 and self._is_too_long():
             self._room += self._pages.popleft().size
         self.performatives.add(entry.performative)
         self.protocols.add(entry.protocol)
         return entry
+
+    def _is_too_long(self) -> bool:
+        has_too_many_jobs = self._jobs - self._pages[1].jobs_before > self._most_jobs
+        return self._room < 0 or self.last - self.first >= MOST_MESSAGES or has_too_many_jobs
 
     def _page_of(self, id: int) -> Page:
         return self._pages[bisect.bisect_right(self._pages, id, key=lambda page: page.first) - 1]

@@ -1,4 +1,4 @@
-"""The jobs of a long-lived society. Anyone may see them, and the holder of the token may change them."""
+"""The jobs of a long-lived society."""
 
 from __future__ import annotations
 
@@ -23,6 +23,10 @@ class JobQuery(BaseModel):
     form: Literal["json", "csv", "sln", "xlsx", "png", "svg", "pdf", "checkpoint"] = "json"
 
 
+class JobListing(BaseModel):
+    latest: int = Field(default=100, ge=1)
+
+
 class Example(BaseModel):
     example: str
 
@@ -40,6 +44,7 @@ class JobRoutes:
             web.post("/api/jobs/preview", self.preview),
             web.post("/api/jobs/example", self.example),
             web.post("/api/jobs/cancel", self.cancel),
+            web.post("/api/jobs/remove", self.remove),
             web.post("/api/jobs/result", self.result),
         ]
 
@@ -48,9 +53,9 @@ class JobRoutes:
             raise MaomError("this is not a long-lived society, so it takes no jobs")
         return self._hub.jobs
 
-    async def jobs(self, _: web.Request) -> web.Response:
-        jobs = self._jobs()
-        return web.json_response(await self._hub.through_agent(lambda _: jobs.list()))
+    async def jobs(self, request: web.Request) -> web.Response:
+        jobs, wanted = self._jobs(), JobListing.model_validate(dict(request.query))
+        return web.json_response(await self._hub.through_agent(lambda _: jobs.list(wanted.latest)))
 
     async def choices(self, _: web.Request) -> web.Response:
         return web.json_response(self._jobs().choices())
@@ -74,6 +79,11 @@ class JobRoutes:
     async def cancel(self, request: web.Request) -> web.Response:
         jobs, wanted = self._jobs(), JobQuery.model_validate_json(await request.read())
         await self._hub.through_agent(lambda _: jobs.cancel(wanted.job))
+        return web.json_response({})
+
+    async def remove(self, request: web.Request) -> web.Response:
+        jobs, wanted = self._jobs(), JobQuery.model_validate_json(await request.read())
+        await self._hub.through_agent(lambda _: jobs.remove(wanted.job))
         return web.json_response({})
 
     async def result(self, request: web.Request) -> web.Response:

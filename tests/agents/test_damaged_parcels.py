@@ -34,11 +34,11 @@ async def job_of(society, checkpoint=None):
     ],
     ids=["raw", "short", "text", "newer"],
 )
-async def test_a_job_with_a_damaged_checkpoint_is_refused_and_does_not_block_migration(checkpoint, cause):
+async def test_a_job_with_a_damaged_checkpoint_is_refused(checkpoint, cause):
     async with open_society("local", load_settings()) as society:
         with pytest.raises(Refused, match=cause):
             await society.jobs.request(await job_of(society, checkpoint), Accepted)
-        assert await society.agents[1].hand_over() == b"[]"
+        assert await society.jobs.summaries() == []
 
 
 async def test_a_chunk_that_is_not_base64_is_refused():

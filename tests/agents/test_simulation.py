@@ -196,10 +196,13 @@ def test_the_inspector_replays_its_trace(run):
         ({"speeds": {"*": 0}}, "greater than or equal to 0.01"),
         ({"links": [{"between": ["client"]}]}, "at least 2 items"),
         ({"links": [{"between": ["client", "directory"]}]}, "'directory' names no agent"),
-        ({"events": [{"at": 1}]}, "exactly one of crash, restart, join and partition"),
+        ({"events": [{"at": 1}]}, "exactly one of crash, restart, join, partition and full_disk"),
         ({"events": [{"at": 1, "crash": "client"}]}, "the client waits for your result"),
         ({"events": [{"at": 2, "crash": "perturbation", "until": 1}]}, "until must be later"),
-        ({"events": [{"at": 1, "restart": "perturbation", "until": 2}]}, "only a crash or a partition"),
+        (
+            {"events": [{"at": 1, "restart": "perturbation", "until": 2}]},
+            "only a crash, a partition or a full disk",
+        ),
         ({"events": [{"at": 1, "join": "directory"}]}, "cannot join as 'directory'"),
     ],
 )

@@ -1,6 +1,5 @@
 """Files that the first release wrote. Every later version must open them, so they are never rewritten."""
 
-import asyncio
 import json
 import shutil
 from pathlib import Path
@@ -8,10 +7,11 @@ from pathlib import Path
 import pytest
 
 import maom
-from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.errors import Refused
+from maom.agents.jobs import handover
 from maom.agents.jobs.store import JobStore
-from maom.agents.platform.transfer import ParcelStore, unpack
+from maom.agents.platform.transfer import unpack
+from maom.config.deployment import Deployment
 from maom.inspector.trace import read_trace
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -27,15 +27,15 @@ def newer(text):
     return text.replace('"format_version":1', '"format_version":2').replace('"seed"', '"seeds"')
 
 
-def loaded(folder):
-    async def load():
-        store = JobStore(ParcelStore.of(FipaAgent("decision-maker@localhost", "")), None)
-        store.folder = folder
-        await store.load()
-        store.close()
-        return store
+async def loaded(sample, state):
+    shutil.copytree(SAMPLES / sample, state / "jobs", dirs_exist_ok=True)
+    return await reloaded(state)
 
-    return asyncio.run(load())
+
+async def reloaded(state):
+    store = JobStore(Deployment(domain="maom", host="maom", state=state))
+    await store.load()
+    return store
 
 
 @pytest.mark.parametrize("profile", ["tuned", "paper"])
@@ -64,27 +64,28 @@ def test_a_trace_of_format_1_opens():
     assert outcome["report"]["cost"] == PROBLEM.cost(outcome["report"]["assignment"])
 
 
-def test_a_job_of_format_1_opens():
-    (case,) = loaded(SAMPLES / "jobs-1").jobs.values()
-    problem, report = unpack(case.record.job.problem.kind, case.packed), case.record.outcome.report
+async def test_a_job_of_format_1_opens(tmp_path):
+    store = await loaded("jobs-1", tmp_path)
+    (summary,) = (await store.page(None, False)).jobs
+    record = await store.record(summary.job)
+    problem, report = unpack(record.job.problem.kind, await store.problem(summary.job)), record.outcome.report
     assert problem.digest() == PROBLEM.digest()
-    assert problem.cost(report.assignment) == report.cost
+    assert problem.cost(report.assignment) == report.cost == summary.cost
 
 
-def test_a_job_of_a_newer_format_is_named_and_left_alone(tmp_path, caplog):
-    folder = shutil.copytree(SAMPLES / "jobs-1", tmp_path / "jobs")
-    (record,) = folder.glob("*/job.json")
+async def test_a_job_of_a_newer_format_is_named_and_left_alone(tmp_path, caplog):
+    await loaded("jobs-1", tmp_path)
+    (record,) = tmp_path.glob("jobs/*/job.json")
     record.write_text(text := newer(record.read_text()))
-    assert not loaded(folder).jobs
+    assert not (await (await reloaded(tmp_path)).page(None, False)).jobs
     assert "format 2 needs a newer MAOM" in caplog.text
     assert record.read_text() == text
 
 
-def test_jobs_of_a_newer_format_do_not_migrate():
-    store = loaded(SAMPLES / "jobs-1")
-    store.folder = None
+async def test_jobs_of_a_newer_format_do_not_migrate(tmp_path):
+    (part,) = [part async for part in handover.exported(await loaded("jobs-1", tmp_path))]
     with pytest.raises(Refused, match="format 2 needs a newer MAOM"):
-        asyncio.run(store.adopt(newer(store.export().decode()).encode()))
+        await handover.adopt(JobStore(None), newer(part.decode()).encode())
 
 
 def test_runs_of_format_1_make_a_report_and_newer_ones_are_refused(command, monkeypatch):

@@ -7,12 +7,10 @@ from pathlib import Path
 import pytest
 
 import maom
-from maom.agents.fipa.agent import FipaAgent
 from maom.agents.jobs.store import JobStore
-from maom.agents.platform.transfer import ParcelStore, unpack
+from maom.agents.platform.transfer import unpack
 from maom.bench.runs import RunStore
 from maom.config.deployment import Deployment
-from maom.core.checkpoint import parse_checkpoint
 from maom.inspector.trace import read_trace
 
 SAMPLES = Path(__file__).parent.parent / "samples"
@@ -22,16 +20,14 @@ REVENUE = 5080.75
 
 async def test_a_state_folder_with_an_owner_and_an_auction_opens(tmp_path):
     state = shutil.copytree(SAMPLES / "state-1-auction", tmp_path / "state")
-    parcels = ParcelStore.of(FipaAgent("decision-maker@localhost", ""))
-    store = JobStore(parcels, Deployment(domain="maom", host="maom", state=state))
+    store = JobStore(Deployment(domain="maom", host="maom", state=state))
     await store.load()
-    (summary,), (stored,) = store.summaries(), store.jobs.values()
-    assert await store.write(stored) is None
-    store.close()
+    (summary,) = (await store.page(None, False)).jobs
     assert (summary.name, summary.status, summary.cost) == ("Market stalls", "finished", REVENUE)
     assert summary.submitted_at <= summary.started_at
-    auction = unpack("auction", stored.packed)
-    assert auction.cost(parse_checkpoint(stored.checkpoint, auction, "the sample").assignment) == REVENUE
+    auction = unpack("auction", await store.problem(summary.job))
+    assert auction.cost((await store.checkpoint(summary.job)).assignment) == REVENUE
+    assert (state / "jobs").stat().st_mode & 0o007 == 0
 
 
 @pytest.mark.parametrize("suffix", ["json", "xlsx"])

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import itertools
 import shutil
 import socket
 import subprocess
@@ -81,6 +82,32 @@ def prosody(server, require):
     return server
 
 
+class SmallDisk:
+    """A real file system, which a test can fill."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def fill(self):
+        with (
+            (self.path / "filler").open("ab", buffering=0) as filler,
+            pytest.raises(OSError, match="No space"),
+        ):
+            filler.writelines(itertools.repeat(bytes(4096)))
+
+    def clear(self):
+        (self.path / "filler").unlink()
+
+
+@pytest.fixture
+def disk(tmp_path, require):
+    (path := tmp_path / "disk").mkdir()
+    mount = ["mount", "-t", "tmpfs", "-o", "size=8m", "tmpfs", path]
+    require(sys.platform == "linux" and not subprocess.run(mount).returncode, "mounting a disk needs root")
+    yield SmallDisk(path)
+    subprocess.run(["umount", "--lazy", path], check=True)
+
+
 class Society:
     problem = maom.QAP(*np.random.default_rng(1).integers(5, size=(2, 40, 40)))
     settings = load_settings(config={"pipeline": {"batch_work": 0.01}, "checkpoint_seconds": 0.5})
@@ -128,7 +155,7 @@ class Society:
         agent = self.agents[name]
         agent.post = agent._link.transmit = lambda message: None  # A topic keeps the first `post`.
         if name.startswith("decision-maker"):
-            agent._jobs.store.folder = None
+            agent._jobs.store._storage.write = lambda folder, files: None
         await self.remove(name)
 
     async def submit(self, problem=None, **budget):

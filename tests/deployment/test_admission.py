@@ -1,14 +1,18 @@
 import asyncio
+import contextlib
+import shutil
 import socket
 import stat
 
 import pytest
 from pydantic import SecretStr
 
+from maom.agents.decision_maker.islands.messages import OpenIsland
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Done, Reason
 from maom.agents.fipa.errors import Failed, Refused
 from maom.agents.fipa.ontology import (
+    Adopt,
     AskChunk,
     AskJob,
     Budget,
@@ -16,6 +20,7 @@ from maom.agents.fipa.ontology import (
     Collect,
     Control,
     Move,
+    Prepare,
     Report,
     WatchProgress,
 )
@@ -23,7 +28,7 @@ from maom.agents.jobs.client import JobClient
 from maom.agents.platform.links.remote import logged_in
 from maom.agents.platform.registration import Registration
 from maom.agents.platform.tap import Overheard, WatchMessages
-from maom.config.deployment import load_deployment
+from maom.config.deployment import ACCOUNTS, load_deployment
 from maom.core.errors import InputError, MaomError
 from maom.deployment.init import init_society
 
@@ -56,6 +61,49 @@ async def test_an_account_that_is_not_a_member_can_do_nothing(prosody, society_o
                 await attempt
     await society.goes_on()
     await society.finish()
+
+
+async def test_an_account_takes_only_the_roles_that_are_meant_for_it(prosody, society_on):
+    members = (*ACCOUNTS, "stranger")
+    society = await society_on(
+        prosody, "decision-maker", "local-search", members=members, roles=("stranger=crossover",)
+    )
+    spare = await society.add("decision-maker", "spare", standby=True)
+    island = await society.add("island")
+    await society.begin()
+    deployment, client = society.deployment, society.agents["client"]
+
+    async def roles_of(account):
+        password = SecretStr("stranger's password") if account == "stranger" else None
+        allowed = []
+        async with logged_in(
+            deployment.model_copy(update={"password": password}), account, FipaAgent
+        ) as agent:
+            for role in (*ACCOUNTS, "island", "added"):
+                with contextlib.suppress(Refused):
+                    await Registration(agent, deployment.directory, role, standby=True).renew(timeout=60)
+                    allowed.append(role)
+        return set(allowed) - {"client"}
+
+    assert await roles_of("client") == set()
+    assert await roles_of("inspector") == {"inspector"}
+    assert await roles_of("local-search") == {"local-search"}
+    assert await roles_of("perturbation") == {"perturbation", "added"}
+    assert await roles_of("decision-maker") == {"decision-maker", "island"}
+    assert await roles_of("stranger") == {"crossover"}
+
+    job, _ = await society.jobs.recall(society.job)
+    for receiver, order in (
+        (
+            society.agents["local-search"],
+            Prepare(job="mine", problem=job.problem, settings=job.settings, seed=1, variant=0),
+        ),
+        (spare, Adopt(state=job.problem.model_copy(update={"kind": "decision-maker"}))),
+        (island, OpenIsland(job="mine", island=2, term="t", part=job, lease_seconds=1)),
+    ):
+        with pytest.raises(Refused, match="client@maom may not play the role decision-maker"):
+            await client.request(receiver.address, order, expect=Done, timeout=60)
+    assert (await society.finish()).report.faults == []
 
 
 async def log_in(deployment, **options):
@@ -118,6 +166,19 @@ def test_secrets_are_private_new_for_each_society_and_kept(tmp_path):
     assert not set(secrets_of("b")) & set(first)
     assert {stat.S_IMODE(path.stat().st_mode) for path in tmp_path.rglob("*") if path.is_file()} == {0o600}
     assert not any("PRIVATE" in p.read_text() for p in (tmp_path / "a/members").rglob("*") if p.is_file())
+
+
+def test_a_society_that_had_no_folder_for_users_gets_one_with_only_the_clients_password(server):
+    def texts(folder):
+        return {path: path.read_text() for path in (server.folder / folder).rglob("*") if path.is_file()}
+
+    shutil.rmtree(server.folder / "users")
+    before, members = texts("members") | texts("server"), server.deployment()
+    init_society(server.folder, "maom", "127.0.0.1", server.port, "127.0.0.1")
+    assert texts("members") | texts("server") == before
+    given = "".join(texts("users").values())
+    assert [account for account in ACCOUNTS if members.password_of(account) in given] == ["client"]
+    assert "PRIVATE" not in given
 
 
 def test_the_environment_overrides_the_file(server, monkeypatch):

@@ -18,8 +18,8 @@ from maom.config.deployment import ACCOUNTS
 from maom.core.errors import MaomError
 
 
-async def test_jobs_queue_within_a_bound_and_can_be_cancelled(prosody, society_on, tmp_path):
-    society = await society_on(prosody, "decision-maker", "local-search", most_queued=3, most_kept=3)
+async def test_jobs_queue_within_a_bound_and_can_be_cancelled(prosody, society_on):
+    society = await society_on(prosody, "decision-maker", "local-search", most_queued=3)
     jobs = society.jobs
     await society.begin()
     doomed, last = await society.submit(), await society.submit(generations=3)
@@ -33,12 +33,8 @@ async def test_jobs_queue_within_a_bound_and_can_be_cancelled(prosody, society_o
     assert (await jobs.collect(last)).report.generations == 3
     with pytest.raises(Refused, match="already ended"):
         await jobs.cancel(last)
-
-    timed = await jobs.collect(await society.submit(time_limit=0.3))
-    assert timed.stop_reason == "time"
-    await society.until(lambda: len(list(tmp_path.glob("state/jobs/*"))) == 3)
-    with pytest.raises(MaomError, match="there is no job"):
-        await jobs.collect(society.job)
+    await jobs.cancel(doomed)  # A client that missed the answer asks again.
+    assert (await jobs.collect(await society.submit(time_limit=0.3))).stop_reason == "time"
 
 
 async def test_a_problem_of_1000_travels_once_under_the_default_stanza_limit(prosody, society_on):
@@ -61,8 +57,9 @@ async def test_the_commands_against_an_agent_in_its_own_process(
 ):
     # Another process may stall while the directory's clock runs, so its lease is longer.
     society = await society_on(prosody, "decision-maker", lease_seconds=6)
-    monkeypatch.setenv("MAOM_SOCIETY", str(prosody.society))
+    monkeypatch.setenv("MAOM_SOCIETY", str(prosody.folder / "users/society.toml"))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda number, handler: None)  # The commands run on other threads.
     Path("four.dat").write_text(
         "4 0 3 0 2 3 0 0 1 0 0 0 4 2 1 4 0 0 22 53 53 22 0 40 62 53 40 0 55 53 62 55 0"
     )
@@ -81,7 +78,7 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
         return subprocess.Popen([sys.executable, "-m", "maom", *arguments], **pipes)
 
-    worker = process("agent", "local-search", "--name", "far-away")
+    worker = process("agent", "local-search", "--name", "far-away", "--society", prosody.society)
     client = process("submit", "four.dat", "--target", "790", "--time", "200", "--json")
     try:
         assert json.loads((await to_thread(client.communicate, timeout=250))[0])["cost"] == 790
@@ -92,12 +89,20 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         assert [job["state"] for job in status["jobs"]] == ["finished", "running"]
         await society.until(lambda: list(tmp_path.glob(f"state/jobs/*{job}/checkpoint.json")))
         assert "on standby" in await command("migrate", "far-away", code=1)
+        assert "cancel it first" in await command("remove", job, code=1)
         await command("cancel", job)
         result = json.loads(await command("collect", job, "--json", "--out", "four.sln"))
         assert (result["stop_reason"], result["seed"]) == ("stopped", 7)
         await command("check", "four.dat", "four.sln")
         assert "there is no job" in await command("collect", "unknown", code=1)
         assert "not the id of a job" in await command("cancel", "../..", code=2)
+        assert "client@maom may not play the role crossover" in await command("agent", "crossover", code=2)
+
+        assert "name the jobs" in await command("remove", code=2)
+        for arguments, left in (([job], 1), (["--all"], 0)):
+            await command("remove", *arguments)
+            assert len(json.loads(await command("status", "--json"))["jobs"]) == left
+            assert len(list(tmp_path.glob("state/jobs/*"))) == left
 
         worker.send_signal(signal.SIGTERM)
         log = (await to_thread(worker.communicate, timeout=60))[1]

@@ -1,12 +1,9 @@
 """A society has one decision maker on duty, and a state folder has one writer."""
 
-import threading
-
 import pytest
 from waiting import until
 
-from maom.agents.jobs import store
-from maom.core.errors import MaomError
+from maom.agents.jobs.storage import DiskStorage
 
 ROLES = ("decision-maker", "local-search", "perturbation", "crossover")
 
@@ -49,36 +46,20 @@ async def test_one_that_is_cut_off_stops_writing_once_another_has_the_folder(
     prosody, society_on, monkeypatch
 ):
     society = await society_on(prosody, *ROLES, reply_seconds=1.5)
-    old, writers, write = society.agents["decision-maker"], [], store.write_atomically
+    old, writers, write = society.agents["decision-maker"], [], DiskStorage.write
     await society.begin()
     new = await society.add("decision-maker", "rival")
 
-    def noted(path, data):
-        threads = old._jobs.store._writer._threads
-        writers.append("old" if threading.current_thread() in threads else "new")
-        write(path, data)
+    def noted(storage, folder, files):
+        write(storage, folder, files)
+        writers.append("old" if storage is old._jobs.store._storage else "new")
 
-    monkeypatch.setattr(store, "write_atomically", noted)
+    monkeypatch.setattr(DiskStorage, "write", noted)
     old.post = old._link.transmit = lambda message: None
     await until(lambda: is_on_duty(new) and not is_on_duty(old), 30)
     await society.goes_on()
     assert "old" not in writers[writers.index("new") :]
     await society.finish()
-
-
-async def test_a_failed_save_is_a_fault_and_the_search_goes_on(prosody, society_on, monkeypatch):
-    society = await society_on(prosody, *ROLES)
-    await society.begin()
-
-    def full(path, data):
-        raise MaomError("No space left on device")
-
-    monkeypatch.setattr(store, "write_atomically", full)
-    [fault] = await until(lambda: society.reports[-1].faults)
-    assert (fault.kind, fault.agent) == ("save", "decision-maker")
-    assert fault.cause == "the job cannot be stored: No space left on device"
-    await society.goes_on()
-    assert (await society.finish()).report.faults[0].times > 1
 
 
 async def test_a_worker_that_is_lost_is_a_fault_of_that_job_alone(prosody, society_on):

@@ -73,7 +73,7 @@ async def test_jobs_keep_their_names_and_true_states_across_a_restart(prosody, s
     assert [job.status for job in before] == ["finished", "paused", "cancelled", "queued"]
     assert (before[0].name, before[0].size) == ("Día 1", "40 facilities, 40 locations")
     assert began < before[0].submitted_at <= before[0].started_at < before[1].started_at
-    counted = society.agents["decision-maker"]._jobs.store.find(society.job).record.outcome.messages
+    counted = society.agents["decision-maker"]._jobs.store.queue[society.job].record.outcome.messages
 
     await society.crash("decision-maker")
     await society.add("decision-maker", "decision-maker-2")

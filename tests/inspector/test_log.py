@@ -1,3 +1,4 @@
+import itertools
 import json
 from types import SimpleNamespace
 
@@ -17,6 +18,13 @@ def report(n, **more):
     ]
     rest = {"cost": 5000 - n, "assignment": [0, 1], "kernel_share": 0.0, "fraction": 0.0, "gains": gains}
     return {"type": "report", "job": "j", **counts, **archive, **rest, **more}
+
+
+def test_a_live_log_forgets_all_but_the_latest_jobs(kit):
+    log = MessageLog(most_jobs=3)
+    for job, n in itertools.product(range(10), range(500)):
+        log.add(*kit.message(n, "decision-maker", "client", "inform", report(1, job=f"j{job}")))
+    assert {json.loads(entry.line)["content"]["job"] for entry in log.after(0)} == {"j6", "j7", "j8", "j9"}
 
 
 def decision(matrix, chance=0.5):

@@ -78,6 +78,7 @@ class Island:
 
     async def _open(self, opening: OpenIsland, message: AclMessage) -> Done:
         agent, job, timeout = self._agent, opening.part, opening.part.settings.reply_seconds
+        agent.check_role(message, names.DECISION_MAKER)
         if getattr(agent, "role", None) != names.ISLAND and message.sender != agent.address:
             raise Refused("this decision maker has jobs of its own")
         check_plugins(job.settings, job.problem.kind)

@@ -62,6 +62,14 @@ class Collect(AboutJob):
     """Answered with the outcome, when the job has one."""
 
     type: Literal["collect"] = "collect"
+    only_watching: bool = False
+    """No user gets the result this way, so it does not count as collected."""
+
+
+class RemoveJob(AboutJob):
+    """Delete a finished job, with its problem and its result."""
+
+    type: Literal["remove-job"] = "remove-job"
 
 
 class AskJob(AboutJob):
@@ -79,6 +87,9 @@ class Saved(AboutJob):
 
 class AskJobs(Content):
     type: Literal["ask-jobs"] = "ask-jobs"
+    before: int | None = None
+    """The `earlier` of the previous answer."""
+    unfinished: bool = False
 
 
 class JobSummary(Part):
@@ -91,11 +102,15 @@ class JobSummary(Part):
     size: str | None = None
     submitted_at: float | None = None
     started_at: float | None = None
+    unsaved: str | None = None
+    """Why the job's latest state is not saved yet. The other fields give the state that is."""
 
 
 class Jobs(Content):
     type: Literal["jobs"] = "jobs"
     jobs: list[JobSummary]
+    earlier: int | None = None
+    """It is set if there are jobs before these."""
 
 
 class Stop(AboutJob):

@@ -34,3 +34,5 @@ class Moved(Content):
 class Adopt(Content):
     type: Literal["adopt"] = "adopt"
     state: Parcel
+    is_last: bool = True
+    """A large state comes in several requests, and the role with the last."""

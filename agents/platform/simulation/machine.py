@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import asyncio
 import contextvars
+import errno
+import os
 import random
 from collections import deque
 from collections.abc import Callable
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any, TypeVar
 
 from maom.agents import host
@@ -21,10 +24,10 @@ EPOCH = 946_684_800
 
 
 class Machine(host.Host):
-    def __init__(self, seed: str, speed: float) -> None:
+    def __init__(self, seed: str, speed: float, is_disk_full: Callable[[], bool] = lambda: False) -> None:
         self.speed, self._loop, self._rng = speed, asyncio.get_running_loop(), random.Random(seed)
         self._spent = self._handling_until = 0.0
-        self._can_stop = False
+        self._can_stop, self._is_disk_full = False, is_disk_full
         self._booted = datetime.now() - timedelta(seconds=self._loop.time())
         self.context = contextvars.copy_context()
         self.context.run(host.current.set, self)
@@ -41,6 +44,11 @@ class Machine(host.Host):
 
     def token(self) -> str:
         return f"{self._rng.getrandbits(48):012x}"
+
+    def write_file(self, path: Path, data: bytes) -> None:
+        if self._is_disk_full():
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        super().write_file(path, data)
 
     def spend(self, work: float, can_stop: bool = False) -> None:
         self._spent += work / self.speed

@@ -23,6 +23,7 @@ class Machines:
         self.running: dict[str, Machine] = {}
         self.partitions: list[list[str]] = []
         """Each cuts the agents that it names off from all the others."""
+        self.full_disks: list[str] = []
         self._boots: Counter[str] = Counter()
         self._links: dict[tuple[str, str], list[LinkSettings]] = {}
         # SPADE's periodic and timeout behaviours read this clock. Outside a simulation it stays the real one.
@@ -32,7 +33,8 @@ class Machines:
     def boot(self, name: str) -> Machine:
         self._boots[name] += 1
         speed = self.settings.speed_of(name, self.roles.get(name, ""))
-        self.running[name] = Machine(f"{self._network.seed} {name} {self._boots[name]}", speed)
+        seed = f"{self._network.seed} {name} {self._boots[name]}"
+        self.running[name] = Machine(seed, speed, lambda: self.is_among(name, *self.full_disks))
         return self.running[name]
 
     def is_among(self, name: str, *patterns: str) -> bool:
