@@ -13,7 +13,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -68,21 +68,24 @@ def expect_all(page: Page, messages: int) -> None:
     expect(page.locator("#shown")).to_have_text(f"{messages:,} messages")
 
 
-def connect(url: str) -> http.client.HTTPConnection:
-    return http.client.HTTPConnection(urlsplit(url).netloc)
+def connect(url: str) -> Callable[[str], Any]:
+    """A function that gets a route's JSON, over one connection."""
+    link = urlsplit(url)
+    server = http.client.HTTPConnection(link.netloc)
 
+    def get(path: str) -> Any:
+        server.request("GET", path, headers={"Authorization": f"Bearer {link.fragment.partition('=')[2]}"})
+        return json.load(server.getresponse())
 
-def get(server: http.client.HTTPConnection, path: str) -> Any:
-    server.request("GET", path)
-    return json.load(server.getresponse())
+    return get
 
 
 def poll(url: str, run: Future[maom.Result]) -> None:
     """Ask what the page asks, without drawing: the cost to this host of a browser on another."""
-    server, after = connect(url), 0
+    get, after = connect(url), 0
     while not run.done():
-        if get(server, "/api/state?view=messages")["last"] > after:
-            after = get(server, f"/api/messages?after={after}")["upto"]
+        if get("/api/state?view=messages")["last"] > after:
+            after = get(f"/api/messages?after={after}")["upto"]
         time.sleep(POLL_SECONDS)
 
 
@@ -99,7 +102,7 @@ def solve_as(way: str, page: Page, problem: Problem, **options: Any) -> maom.Res
             poll(inspector.url, run)
         result = run.result()
         page.goto("about:blank")
-        if (seen := get(connect(inspector.url), "/api/state")["last"]) != result.messages:
+        if (seen := connect(inspector.url)("/api/state")["last"]) != result.messages:
             sys.exit(f"the inspector has {seen} of {result.messages} messages")
         return result
 

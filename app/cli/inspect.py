@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from functools import partial
 from pathlib import Path
 
 import click
 
 from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
-from maom.cli.serving import announce, wait_for, welcome
+from maom.cli.serving import announce, wait_for
 from maom.cli.society_options import numbered_name, society_option, society_unless_trace
+from maom.core.io.files import check_writable, write_atomically
 
 EXAMPLES = """\b
 Examples:
@@ -39,6 +39,12 @@ Examples:
     metavar="NAME",
     help="Have an idle society solve this example, such as hospital, and print the link only then.",
 )
+@click.option(
+    "--token-file",
+    type=FILE,
+    metavar="FILE",
+    help="Keep the link's token here. A later start then has the same link, and solves no --example.",
+)
 def inspect(
     trace: Path | None,
     society: Path | None,
@@ -46,10 +52,11 @@ def inspect(
     port: int,
     allow_host: tuple[str, ...],
     example: str | None,
+    token_file: Path | None,
 ) -> None:
     """Watch a running society in a browser, or replay a TRACE.
 
-    It prints a link, and serves the page until Ctrl-C. Whoever has the link can control the society.
+    It prints a link, and serves the page until Ctrl-C. Whoever has the link can see and control the society.
     """
     # First of all: a container's first process is not sent the signals for which it has no handler.
     with stop_on_signals() as stop:
@@ -60,16 +67,34 @@ def inspect(
             if deployment is None:
                 raise click.UsageError("--example needs a society, not a trace")
             examples.example(example)
+        from maom.inspector.web.guard import new_token
         from maom.web.inspector import Inspector
 
-        with Inspector(trace, host=host, port=port, allowed_hosts=allow_host) as inspector:
+        kept = _kept_token(token_file)
+        token, example = (kept, None) if kept else (new_token(), example)
+
+        def greet(status: str | None = None) -> None:
+            if token_file is not None and not kept:  # Only now, so that a start which fails is not counted.
+                write_atomically(token_file, f"{token}\n".encode(), is_secret=True)
+            announce(inspector, status)
+
+        with Inspector(trace, host=host, port=port, allowed_hosts=allow_host, token=token) as inspector:
             if example is None:
-                announce(inspector)
+                greet()
             if deployment is None:
                 wait_for(stop)
             else:
                 from maom.runner.session import run_until
                 from maom.web.society import watch_society
 
-                greet, name = partial(welcome, inspector), numbered_name("inspector")
+                name = numbered_name("inspector")
                 run_until(stop.is_set, watch_society(inspector, deployment, example, greet, name))
+
+
+def _kept_token(path: Path | None) -> str | None:
+    if path is None:
+        return None
+    if path.exists():
+        return path.read_text("utf-8", errors="replace").strip()
+    check_writable(path)
+    return None

@@ -15,14 +15,12 @@ if TYPE_CHECKING:
     from maom.web.inspector import Inspector
 
 
-def announce(inspector: Inspector) -> None:
+def announce(inspector: Inspector, status: str | None = None) -> None:
+    """`status` says what a society's agents are doing."""
+    if status is not None:
+        say(status)
+        say("Open this link to watch them, steer them and give them problems of your own:")
     say(f"Inspector: {inspector.url}")
-
-
-def welcome(inspector: Inspector, status: str) -> None:
-    say(status)
-    say("Open this link to watch them, steer them and give them problems of your own:")
-    announce(inspector)
 
 
 def wait_for(stop: threading.Event) -> None:

@@ -13,30 +13,39 @@ export function adoptToken() {
   }
 }
 
-export function address(path, parameters = {}) {
+function address(path, parameters = {}) {
   const given = Object.entries(parameters).filter(([, value]) => value != null && value !== "");
   const pairs = given.flatMap(([name, values]) => [values].flat().map((value) => [name, value]));
   return `api/${path}?${new URLSearchParams(pairs)}`;
 }
 
-async function checked(response) {
+async function ask(path, parameters, options) {
+  const headers = { Authorization: `Bearer ${localStorage.getItem("token")}` };
+  const response = await fetch(address(path, parameters), { headers, ...options });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
-  throw new Refusal(error ?? `the inspector answered ${response.status}`);
+  throw new Refusal(error ?? `the inspector answered ${response.status}`, { cause: response.status });
 }
 
-export async function get(path, parameters) {
-  const response = await fetch(address(path, parameters), { signal: AbortSignal.timeout(30_000) });
-  return (await checked(response)).json();
+export const get = async (path, parameters) => (await ask(path, parameters, { signal: AbortSignal.timeout(30_000) })).json();
+
+export const post = (path, body = {}, parameters = {}) =>
+  ask(path, parameters, { method: "POST", body: body instanceof FormData ? body : JSON.stringify(body) });
+
+/** A plain link would not carry the token. With a `body`, the file is asked for by POST. */
+export async function download(name, path, { parameters, body } = {}) {
+  const href = URL.createObjectURL(await (await (body ? post(path, body) : ask(path, parameters))).blob());
+  Object.assign(document.createElement("a"), { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-export async function post(path, body = {}, parameters = {}) {
-  return checked(await fetch(address(path, parameters), {
-    method: "POST",
-    headers: { Authorization: `Bearer ${localStorage.getItem("token")}` },
-    body: body instanceof FormData ? body : JSON.stringify(body),
-  }));
+/** It throws if the inspector cannot be reached. */
+export async function holdsToken() {
+  if (!localStorage.getItem("token")) return false;
+  try {
+    return (await post("token")).ok;
+  } catch (error) {
+    if (error.cause === 401) return false;
+    throw error;
+  }
 }
-
-export const holdsToken = async () =>
-  Boolean(localStorage.getItem("token")) && post("token").then(() => true, () => false);

@@ -1,8 +1,9 @@
 // One message in full.
 
 import { stepLink } from "./algorithm.js";
-import { address, get, reasonOf } from "./api.js";
-import { byId, empty, html, pill, redraw } from "./dom.js";
+import { download, get, reasonOf } from "./api.js";
+import { attempt } from "./attempt.js";
+import { button, byId, empty, html, pill, redraw } from "./dom.js";
 import { folded } from "./folding.js";
 import { count, duration, toneOf } from "./words.js";
 
@@ -36,16 +37,16 @@ function draw(row, message, actions) {
     shownForm = form;
     draw(row, message, actions);
   };
-  const link = (form, text) =>
-    html("a", { class: "button", download: "", href: address("conversation", { id: row.conversation, form }) }, text);
+  const save = (form, name) => () =>
+    attempt("save the conversation", () => download(name, "conversation", { parameters: { id: row.conversation, form } }));
   redraw(panel, heading, meaning,
     html("dl", { class: "envelope" },
       parameters.map(([name, value]) => [html("dt", null, name.replaceAll("_", "-")), html("dd", null, value)])),
     html("h3", null, "Its conversation"),
     html("div", { class: "actions" },
       html("button", { click: () => actions.isolate("conversation", row.conversation) }, "Show only this"),
-      link("mermaid", "Save as Mermaid"),
-      link("fipa", "Save as FIPA")),
+      button("Save as Mermaid", save("mermaid", "conversation.mmd")),
+      button("Save as FIPA", save("fipa", "conversation.acl"))),
     html("div", { class: "actions forms", role: "group", "aria-label": "Form of the message" },
       Object.entries(FORMS).map(([form, text]) =>
         html("button", { "data-key": form, "aria-pressed": String(form === shownForm), click: () => choose(form) }, text))),

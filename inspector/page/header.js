@@ -1,6 +1,6 @@
 // The headline figures, and the controls of the search.
 
-import { post } from "./api.js";
+import { download, post } from "./api.js";
 import { attempt } from "./attempt.js";
 import { byId, setText } from "./dom.js";
 import { session } from "./session.js";
@@ -18,10 +18,12 @@ export function isSearching() {
 byId("pause").addEventListener("click", () => control(session.latestSearch.paused ? "resume" : "pause"));
 byId("step").addEventListener("click", () => control("step"));
 byId("stop").addEventListener("click", () => control("stop"));
+byId("export-trace").addEventListener("click", () => attempt("export the trace", () => download("trace.jsonl", "trace")));
 
-export function standing({ state, isConnected, latestSearch: search }) {
+export function standing({ state, isConnected, holdsToken, latestSearch: search }) {
   if (state?.phase === "ended") return ["Finished", "blue"];
   if (!isConnected || state?.offline) return ["Disconnected", "red"];
+  if (!holdsToken) return ["No token", "red"];
   if (!state || state.phase === "connecting") return ["Connecting", "muted"];
   if (state.phase === "replay") return ["Replay", "violet"];
   if (!search || search.is_over) return [state.takes_jobs ? "Idle" : search ? "Finishing" : "Starting", "muted"];
@@ -40,7 +42,7 @@ export function drawHeader() {
   setText(byId("generations"), search?.generations === undefined ? "–" : count(search.generations));
   setText(byId("message-count"), state ? count(state.last) : "–");
 
-  byId("export-trace").hidden = !session.isConnected;
+  byId("export-trace").hidden = !session.isConnected || !session.holdsToken;
   const isRunning = ["Searching", "Paused"].includes(phase), isSteerable = canAct && isRunning;
   byId("controls").hidden = state?.phase !== "live";
   byId("controls").classList.toggle("wide-only", !isRunning);

@@ -17,13 +17,11 @@ function* notices({ state, isConnected, holdsToken, canAct, latestSearch: search
     yield state?.phase === "ended"
       ? { id: "closed", kind: "plain", text: "The inspector has closed. The views stay as they were, but messages can no longer be opened." }
       : { id: "unreachable", kind: "bad", text: "The inspector cannot be reached. This is the last that it showed. Trying again…" };
+  } else if (!holdsToken) {
+    yield { kind: "bad", text: "Open the whole link that the inspector printed, with its #token=… part. With Compose, “docker-compose logs inspector” shows it again." };
   }
   if (!state) return;
   if (state.offline) yield { id: "offline", kind: "bad", text: `The society cannot be reached: ${state.offline}. Trying again…` };
-  if (isConnected && state.phase === "live" && !holdsToken) {
-    const where = state.takes_jobs ? " With Compose, “docker-compose logs inspector” shows it again." : "";
-    yield { id: "token", kind: "plain", text: `View only. To steer, open the whole link that the inspector printed, with its #token=… part.${where}` };
-  }
   if (search) yield* ending(search, state);
   if (state.network) {
     yield { kind: "plain", text: `Set from this page: ${describeNetwork(state.network)}.`, actions: canAct && [["Restore the network", restoreNetwork]] };

@@ -63,7 +63,7 @@ async function fetchState() {
   const state = await get("state", { view, at: cursor, ahead: secondsToPlay(), learner: view === "learning" ? session.learners : null });
   if (state.hub !== before?.hub) {
     Object.assign(session, { cursor: null, playhead: null, problem: null, details: {} });
-    [session.holdsToken, session.steps] = await Promise.all([holdsToken(), get("algorithm")]);
+    session.steps = await get("algorithm");
   } else if (cursor !== null && session.cursor === cursor) {
     session.cursor = state.at;
     const isCatchingUp = session.playhead?.speed >= 1 || state.phase !== "live";
@@ -80,15 +80,16 @@ async function fetchState() {
   if (cursor !== null || session.cursor === null) session.state = state;
 }
 
-// Another tab has opened a new link.
-addEventListener("storage", async ({ key }) => key === "token" && (session.holdsToken = await holdsToken()));
-
 export async function pollForever(fetchMore) {
   for (;;) {
     isWanted = false;
     try {
-      await fetchState();
-      await fetchMore();
+      // An inspector that has restarted may have another token, and another tab may have opened its link.
+      if (!session.holdsToken || !session.isConnected) session.holdsToken = await holdsToken();
+      if (session.holdsToken) {
+        await fetchState();
+        await fetchMore();
+      }
       session.isConnected = true;
     } catch {
       session.isConnected = false;
@@ -98,7 +99,7 @@ export async function pollForever(fetchMore) {
     } catch (error) {
       reportError(error);
     }
-    const isLive = session.isConnected && !document.hidden && ["live", "connecting"].includes(session.state.phase);
+    const isLive = session.isConnected && session.holdsToken && !document.hidden && ["live", "connecting"].includes(session.state?.phase);
     const pause = session.playhead?.speed && session.isConnected ? PLAYING_MS : isLive ? LIVE_MS : STILL_MS;
     if (!isWanted) await new Promise((resolve) => setTimeout((wake = resolve), pause));
   }

@@ -13,7 +13,7 @@ export const duration = (seconds) => (seconds < 0.9995 ? `${about(1000 * seconds
 /** Looks a name up in a table. A name from a message may be anything, such as "constructor". */
 export const lookUp = (names, name, otherwise = name) => (Object.hasOwn(names, name) ? names[name] : otherwise);
 
-export const CANNOT_ACT = "This needs a running society, and the link that the inspector printed.";
+export const CANNOT_ACT = "This needs a running society.";
 
 const PERFORMATIVE_TONES = {
   request: "blue", "query-ref": "violet", subscribe: "teal", agree: "teal", inform: "green",

@@ -1,4 +1,4 @@
-"""What the holder of the token may do, through the inspector agent."""
+"""What the user of the page may do, through the inspector agent."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Who may ask what: only this page, under a known host name, and only with the token to change anything."""
+"""Who may ask what: only this page, under a known host name, and only with the token."""
 
 from __future__ import annotations
 
@@ -22,12 +22,19 @@ HEADERS = {
 }
 
 
+def new_token() -> str:
+    return secrets.token_urlsafe(18)
+
+
 def refusal(status: int, reason: str) -> web.Response:
     return web.json_response({"error": reason}, status=status)
 
 
-def guard(token: str, hosts: Collection[str]) -> Middleware:
-    """Any port is let through, as a container's or a tunnel's differs from the one that is bound."""
+def guard(token: str, hosts: Collection[str], public: Collection[Handler]) -> Middleware:
+    """Only the `public` handlers need no token.
+
+    Any port is let through, as a container's or a tunnel's differs from the one that is bound.
+    """
     allowed = {host.lower().strip("[]") for host in (*LOOPBACK_NAMES, *hosts)}
 
     @web.middleware
@@ -41,10 +48,10 @@ def guard(token: str, hosts: Collection[str]) -> Middleware:
         )
         if is_foreign or request.headers.get("Origin") not in (None, f"http://{host}", f"https://{host}"):
             return refusal(403, "requests from other origins are refused")
-        if request.method not in ("GET", "HEAD"):
+        if request.match_info.handler not in public:
             given = request.headers.get("Authorization", "").encode(errors="replace")
             if not secrets.compare_digest(given, f"Bearer {token}".encode()):
-                return refusal(401, "control needs the link that the inspector printed, with its token")
+                return refusal(401, "this needs the link that the inspector printed, with its token")
         try:
             return await handler(request)
         except ValidationError as error:

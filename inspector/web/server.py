@@ -5,7 +5,6 @@ from __future__ import annotations
 import asyncio
 import logging
 import os
-import secrets
 import socket
 import threading
 import time
@@ -33,8 +32,8 @@ logger = logging.getLogger(__name__)
 class WebServer:
     """It has its port once it is made, and answers from `start` to `close`."""
 
-    def __init__(self, hub: Hub, host: str, port: int, allowed_hosts: Collection[str] = ()) -> None:
-        self.token = secrets.token_urlsafe(18)
+    def __init__(self, hub: Hub, host: str, port: int, allowed_hosts: Collection[str], token: str) -> None:
+        self.token = token
         self.last_viewed = -float("inf")
         self._hub = hub
         self._socket = _bound(host, port)
@@ -58,8 +57,10 @@ class WebServer:
             runner.run(self._serve())
 
     async def _serve(self) -> None:
-        app = web.Application(middlewares=[guard(self.token, self._hosts)], client_max_size=MOST_UPLOAD_BYTES)
-        for group in (ViewRoutes(self._hub), ControlRoutes(self._hub), JobRoutes(self._hub)):
+        views = ViewRoutes(self._hub)
+        check = guard(self.token, self._hosts, public=(_page, views.health))
+        app = web.Application(middlewares=[check], client_max_size=MOST_UPLOAD_BYTES)
+        for group in (views, ControlRoutes(self._hub), JobRoutes(self._hub)):
             app.add_routes(group.routes())
         app.add_routes([web.get("/", _page), web.get(r"/{name:[a-z-]+\.(?:css|js|svg)}", _page)])
         app.on_response_prepare.append(self._prepare)

@@ -1,4 +1,4 @@
-"""What any viewer may ask. A viewer polls, so the server keeps nothing on its behalf."""
+"""What the page shows. A viewer polls, so the server keeps nothing on its behalf."""
 
 from __future__ import annotations
 

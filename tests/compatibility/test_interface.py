@@ -140,8 +140,10 @@ def routes():
             web.Application, "add_routes", lambda app, new: added.extend(new) or add_routes(app, new)
         )
         with maom.Inspector(SAMPLES / "trace-1.jsonl") as inspector:
+            origin, _, token = inspector.url.partition("#token=")
+            opener.addheaders = [("Authorization", f"Bearer {token}")]
             for path in ("health", "state", "state?view=search", "messages", "messages/1", "problem"):
-                with opener.open(f"{inspector.url.partition('#')[0]}api/{path}", timeout=120) as answer:
+                with opener.open(f"{origin}api/{path}", timeout=120) as answer:
                     yield from keys(json.load(answer), f"/api/{path}")
     yield from (f"{route.method} {route.path}" for route in added)
 

@@ -47,8 +47,8 @@ class Visitor:
         self._opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def ask(self, path, body=None, **headers):
+        headers.setdefault("Authorization", f"Bearer {self.token}")
         if body is not None:
-            headers.setdefault("Authorization", f"Bearer {self.token}")
             body = body if isinstance(body, bytes) else json.dumps(body).encode()
         try:
             response = self._opener.open(

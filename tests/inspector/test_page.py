@@ -201,10 +201,23 @@ def test_a_worker_of_a_single_run_is_suspended_resumed_and_retired(kit, visit, t
     assert run.result.result().faults == []
 
 
-def test_only_the_printed_link_can_resume_and_stop(run, visit):
+def test_the_page_saves_a_trace_and_a_conversation_with_its_token(run, visit):
+    page = visit(run.visitor.url)
+    page.locator(".row", has_text="request explore").last.click()
+    for button, beginning in {
+        "Export trace": '{"format_version"',
+        "Save as Mermaid": "sequenceDiagram",
+    }.items():
+        with page.expect_download() as saved:
+            page.get_by_role("button", name=button).click()
+        assert saved.value.path().read_text().startswith(beginning)
+
+
+def test_only_the_printed_link_can_watch_resume_and_stop(run, visit):
     onlooker = visit(run.visitor.origin)
-    expect(onlooker.locator("#notices")).to_contain_text("View only. To steer, open the whole link")
-    expect(onlooker.get_by_role("button", name="Stop")).to_be_disabled()
+    expect(onlooker.locator("#notices")).to_contain_text("Open the whole link")
+    expect(onlooker.locator("#best-cost")).to_have_text("–")  # noqa: RUF001
+    expect(onlooker.get_by_role("button", name="Stop")).to_be_hidden()
     onlooker.close()
 
     first_tab = visit(run.visitor.url)

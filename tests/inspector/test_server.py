@@ -1,10 +1,15 @@
 import json
+import re
 import socket
 from urllib.parse import urlsplit
 
 import pytest
 
 import maom
+from maom.inspector.state.hub import Hub
+from maom.inspector.web.control_routes import ControlRoutes
+from maom.inspector.web.job_routes import JobRoutes
+from maom.inspector.web.view_routes import ViewRoutes
 
 
 @pytest.fixture(scope="module")
@@ -52,21 +57,28 @@ def test_other_hosts_and_origins_are_refused(visitor, headers, status):
     assert visitor.ask("/api/token", {}, **headers)[0] == status
 
 
-@pytest.mark.parametrize(
-    "path",
-    [
-        "token",
-        "control",
-        "compose",
-        "agent",
-        "network",
-        "jobs",
-        *(f"jobs/{each}" for each in ("preview", "example", "cancel", "result")),
-    ],
-)
-@pytest.mark.parametrize("authorization", ["", "Bearer wrong", "Bearer é"])
-def test_control_needs_the_token(visitor, path, authorization):
-    assert visitor.ask(f"/api/{path}", {"action": "stop"}, Authorization=authorization)[0] == 401
+ROUTES = [route for group in (ViewRoutes, ControlRoutes, JobRoutes) for route in group(Hub()).routes()]
+
+
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: f"{route.method} {route.path}")
+def test_every_route_but_the_health_check_needs_the_token(visitor, route):
+    path, body = re.sub("{.*}", "1", route.path), None if route.method == "GET" else {"action": "stop"}
+    for authorization in ("", "Bearer wrong", "Bearer é"):
+        status, text = visitor.ask(path, body, Authorization=authorization)
+        assert (status, list(json.loads(text))) == (
+            (200, ["phase"]) if "health" in path else (401, ["error"])
+        )
+
+
+@pytest.mark.parametrize("path", ["/", "/main.js", "/base.css", "/icon.svg"])
+def test_the_files_of_the_page_need_no_token(visitor, path):
+    assert visitor.ask(path, Authorization="")[0] == 200
+
+
+@pytest.mark.parametrize("token", ["", "short", "has a space in the middle"])
+def test_a_token_that_is_easy_to_guess_or_unfit_for_a_link_is_refused(token):
+    with pytest.raises(maom.InputError, match="16 or more"):
+        maom.Inspector(token=token)
 
 
 @pytest.mark.parametrize(

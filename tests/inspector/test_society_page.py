@@ -60,13 +60,16 @@ def check_the_hospital(page, folder):
         main(list(map(str, ["check", *problem, "--forbid", "MRI=Beside the lifts", result])))
 
 
-def test_the_welcome_leads_to_real_conversations_and_a_stopped_job_leaves_all_idle(society, launch, visit):
-    inspector = launch("inspect", "--society", society, "--example", "hospital")
+def test_the_welcome_leads_to_real_conversations_and_a_restart_keeps_the_link_and_starts_no_job(
+    society, launch, visit, kit, tmp_path
+):
+    command = "inspect", "--society", society, "--example", "hospital", "--token-file", tmp_path / "token"
+    inspector = launch(*command)
     assert (
         inspector.stderr.readline()
         == "MAOM is running, with 5 agents. They are solving the hospital example.\n"
     )
-    page = visit(link_of(inspector))
+    page = visit(link := link_of(inspector))
     expect(page.locator(".row", has_text="inform found").first).to_be_attached()
     expect(page.locator(".row", has_text=re.compile("register|inform lease|inform report"))).to_have_count(0)
     page.get_by_role("button", name="Replay it").click()
@@ -82,7 +85,24 @@ def test_the_welcome_leads_to_real_conversations_and_a_stopped_job_leaves_all_id
     page.get_by_role("tab", name="Society").click()
     expect(page.locator("#roster .pill")).to_have_text(["idle"] * 6)
     expect(page.locator(".notice.warning")).to_have_count(0)
+
+    page.get_by_role("tab", name="Jobs").click()
+    rows = page.locator("#job-list tbody tr")
+    for left in (1, 0):
+        rows.first.get_by_role("button", name="Remove").click()
+        page.get_by_role("button", name="Delete it for good").click()
+        expect(rows).to_have_count(left)
     page.close()
+
+    inspector.terminate()
+    inspector.wait(120)
+    restarted = launch(*command)
+    link_again = restarted.stderr.readline().split()[1]
+    assert link_again.partition("#")[2] == link.partition("#")[2]
+    assert (tmp_path / "token").stat().st_mode & 0o077 == 0
+    visitor = kit.Visitor(link_again)
+    kit.eventually(lambda: visitor.get("/api/health")["phase"] == "live")
+    assert visitor.get("/api/jobs") == []
 
 
 def test_a_job_is_submitted_and_its_society_is_steered(society, launch, visit, tmp_path):
