@@ -1,28 +1,41 @@
-"""Run a simulated society under random schedules of crashes, restarts, partitions and loss, and check each run.
+"""Run a simulated society under random schedules of crashes, restarts, partitions, full disks and loss.
+
+Each schedule is checked twice: with one long job, and with many short ones (see job_clients.py).
 
 python benchmarks/schedules.py [FIRST LAST]     the seeds, by default 1 to 500
 python benchmarks/schedules.py --show SEED      that seed's arguments to maom.solve
 """
 
 import argparse
+import asyncio
 import itertools
 import logging
 import random
 import sys
 import threading
+import time
 import weakref
 from collections import Counter
 from typing import Any, ClassVar
 
 import numpy as np
+from job_clients import Ledger
 
 import maom
+from maom.agents import host
 from maom.agents.decision_maker import DecisionMaker
+from maom.agents.jobs.client import JobClient
+from maom.agents.launch.scheduled import open_scheduled_society
+from maom.agents.platform.simulation.machine import Machine
+from maom.config.loading import default_simulation, load_settings
+from maom.config.network import NetworkSettings
+from maom.runner.session import run_until
 
 PROBLEM = maom.QAP(*np.random.default_rng(0).integers(100, size=(2, 24, 24)))
 REAL_SECONDS = 120
 SCHEDULES_TO_A_REPORT = 25
 HORIZON, LONGEST_OUTAGE = 8, 9
+CLIENTS = 3
 
 
 class Watched(DecisionMaker):
@@ -71,6 +84,12 @@ def arguments(seed: int) -> dict[str, Any]:
             {"at": at}
             | rng.choice([{"restart": victim}, {"crash": victim} | until, {"partition": side} | until])
         )
+    for _ in range(rng.randint(0, 2)):
+        at = round(rng.uniform(0, HORIZON), 3)
+        until = {"until": at + round(rng.uniform(0.01, LONGEST_OUTAGE), 3)}
+        events.append({"at": at, "full_disk": "decision-maker"} | until)
+        if rng.random() < 0.5:  # What was not saved is lost.
+            events.append({"at": round(rng.uniform(at, until["until"]), 3), "restart": "decision-maker"})
     network = {"delay": 0.02, "jitter": 0.03, "loss": rng.choice([0.02, 0.1, 0.3]), "duplication": 0.05}
     config = {
         "agents": {"decision-maker": f"{__name__}:Watched"},
@@ -132,10 +151,43 @@ def check(seed: int) -> tuple[str, list[str]]:
         broken.append("it did not end")
     events = options["config"]["simulation"]["events"]
     is_lasting = any("until" not in event and event.keys() & {"crash", "partition"} for event in events)
-    if failure and not is_lasting:
+    if ending == "error" and "cannot be written" in failure:
+        ending = "refused for the disk"
+    elif failure and not is_lasting:
         ending += ", though every fault passed"
         print(f"seed {seed}: {ending}: {failure}", flush=True)
     return ending, broken + Watched.clashes
+
+
+def check_jobs(seed: int) -> tuple[Counter[str], list[str]]:
+    """How many jobs met each fate, and the promises that were broken. Here every fault passes in the end."""
+    options, calm = arguments(seed), HORIZON + 2 * LONGEST_OUTAGE
+    config = options["config"] | {"agents": {}, "workers": options["workers"]}
+    config["islands"] = {"count": options["islands"]}
+    events = config["simulation"]["events"]
+    for event in events:
+        if event.keys() & {"crash", "partition"}:
+            event.setdefault("until", calm)
+    events.append({"at": calm, "restart": "decision-maker"})
+    settings = load_settings(options["profile"], config)
+    for_jobs = settings.model_copy(update={"simulation": default_simulation(), "network": NetworkSettings()})
+    ledger = Ledger(PROBLEM)
+
+    async def be_client(jobs: JobClient, rng: random.Random) -> None:
+        while host.monotonic() < calm:
+            await ledger.use(jobs, for_jobs, rng)
+            await asyncio.sleep(rng.uniform(0, 1))
+
+    async def run() -> None:
+        host.current.set(Machine(f"{seed} user", speed=1))
+        async with open_scheduled_society(settings) as jobs:
+            await asyncio.gather(*(be_client(jobs, random.Random(f"{seed} {n}")) for n in range(CLIENTS)))
+            await asyncio.sleep(LONGEST_OUTAGE)
+            await ledger.check_all(jobs)
+
+    deadline = time.monotonic() + REAL_SECONDS
+    run_until(lambda: time.monotonic() > deadline, run(), is_simulated=True)
+    return ledger.fates, ledger.broken + ["it did not end"] * (time.monotonic() > deadline)
 
 
 def main() -> None:
@@ -148,17 +200,18 @@ def main() -> None:
         print(arguments(options.show))
         return
     logging.getLogger("maom").setLevel(logging.ERROR)
-    endings, failed = Counter[str](), 0
+    endings, fates, failed = Counter[str](), Counter[str](), 0
     for seed in range(options.first, options.last + 1):
         ending, broken = check(seed)
+        own_fates, also_broken = check_jobs(seed)
         endings[ending] += 1
+        fates, broken = fates + own_fates, broken + also_broken
         failed += bool(broken)
         for promise in broken:
             print(f"seed {seed}: BROKEN: {promise}", flush=True)
         if seed == options.last or endings.total() % SCHEDULES_TO_A_REPORT == 0:
-            print(
-                f"{endings.total()} schedules, {failed} broke a promise. Endings: {dict(endings)}", flush=True
-            )
+            print(f"{endings.total()} schedules, {failed} broke a promise. Endings: {dict(endings)}")
+            print(f"Short jobs: {dict(fates)}", flush=True)
     sys.exit(bool(failed))
 
 

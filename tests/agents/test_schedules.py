@@ -5,6 +5,8 @@ import importlib
 import pytest
 from rounds import SCHEDULES
 
+from maom.agents.jobs.store import JobStore
+
 
 @pytest.fixture
 def schedules(request, monkeypatch):
@@ -15,6 +17,29 @@ def schedules(request, monkeypatch):
 @pytest.mark.parametrize("seed", range(1, 1 + SCHEDULES))
 def test_a_run_ends_keeps_its_best_and_has_one_decision_maker_for_each_island(schedules, seed):
     assert schedules.check(seed)[1] == []
+
+
+@pytest.mark.parametrize("seed", range(1, 1 + SCHEDULES))
+def test_no_reported_result_changes_or_vanishes(schedules, seed):
+    fates, broken = schedules.check_jobs(seed)
+    assert broken == []
+    assert fates["collected again"] > 0
+
+
+def test_the_check_notices_a_store_that_takes_a_failed_save_for_done(schedules, monkeypatch):
+    options = schedules.arguments(1)
+    options["config"]["simulation"]["events"] = [
+        {"at": at, "full_disk": "decision-maker", "until": at + 2} for at in (2, 6, 10)
+    ]
+    monkeypatch.setattr(schedules, "arguments", lambda seed: options)
+    write = JobStore._write
+
+    async def careless(store, record, packed, checkpoint):
+        failure = await write(store, record, packed, checkpoint)
+        return failure if packed else None
+
+    monkeypatch.setattr(JobStore, "_write", careless)
+    assert any("has changed" in promise for promise in schedules.check_jobs(1)[1])
 
 
 def test_the_check_notices_a_decision_maker_that_outstays_its_lease(schedules, monkeypatch):
