@@ -12,7 +12,7 @@ RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends python3 python3-venv prosody lua5.4 lua-unbound \
     && rm -rf /var/lib/apt/lists/* /etc/prosody/certs/* /etc/ssl/private/* \
     && useradd --uid 10001 --create-home maom \
-    && install -d -o maom -g maom /society /society/server /society/members /results \
+    && install -d -o maom -g maom /society /society/server /society/members /society/users /results /inspector \
     && cd /opt/maom && touch README.md \
     && for package in app core config agents inspector examples; do mkdir $package && touch $package/__init__.py; done \
     && python3 -m venv venv \

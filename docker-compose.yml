@@ -45,6 +45,7 @@ services:
     volumes:
       - server:/society/server
       - members:/society/members
+      - users:/society/users
     healthcheck:
       test: ["CMD", "bash", "-c", ": </dev/tcp/127.0.0.1/5222"]
       interval: 10s
@@ -57,7 +58,7 @@ services:
   decision-maker:
     <<: *member
     command: [agent, decision-maker]
-    volumes: &with-results
+    volumes:
       - members:/society/members:ro
       - results:/results
 
@@ -83,7 +84,11 @@ services:
 
   inspector:
     <<: *member
-    command: [inspect, --host, 0.0.0.0, --port, "${MAOM_INSPECTOR_PORT:-8000}", --example, hospital]
+    command: >-
+      inspect --host 0.0.0.0 --port ${MAOM_INSPECTOR_PORT:-8000} --example hospital --token-file /inspector/token
+    volumes:
+      - members:/society/members:ro
+      - inspector:/inspector
     ports:
       - 127.0.0.1:${MAOM_INSPECTOR_PORT:-8000}:${MAOM_INSPECTOR_PORT:-8000}
     healthcheck:
@@ -103,7 +108,11 @@ services:
     profiles: [client]
     restart: "no"
     healthcheck: {disable: true}
-    volumes: *with-results
+    environment:
+      MAOM_SOCIETY: /society/users/society.toml
+    volumes:
+      - users:/society/users:ro
+      - results:/results
     working_dir: /files
     command: >-
       submit --flow /opt/maom/examples/hospital/trips.csv
@@ -114,4 +123,6 @@ services:
 volumes:
   server:
   members:
+  users:
   results:
+  inspector:

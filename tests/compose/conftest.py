@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import secrets
 import shlex
 import shutil
@@ -72,6 +73,13 @@ class Stack:
 
     def compose(self, *arguments):
         return self.run(*self.tool, *arguments)
+
+    def as_documented(self, purpose, *more):
+        """Run the commands that the manual gives for this. The last gets `more` arguments."""
+        manual = (HERE.parent.parent / "docs/deployment.md").read_text("utf-8")
+        *first, last = re.search(rf"\| {purpose} \| `(.*?)`", manual)[1].split(" && ")
+        for command in (*first, shlex.join([*last.split(), *more])):
+            self.compose(*shlex.split(command)[1:])
 
     def up(self):
         """As a user runs it: attached, with what it prints kept in `printed`."""

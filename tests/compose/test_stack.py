@@ -7,6 +7,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
+from tests.inspector.conftest import Visitor
 from tests.inspector.test_society_page import check_the_hospital, status_of, submit_the_hospital
 
 pytestmark = pytest.mark.timeout(1200, method="signal")
@@ -78,16 +79,17 @@ def test_a_job_from_the_page_is_steered_and_its_result_holds(stack, visit, tmp_p
     assert stack.inspect(stack.containers("crossover")[1])[0]["RestartCount"] == 0
 
 
-def test_the_agents_can_be_made_to_log_all_that_they_do(stack):
+def test_an_upgrade_keeps_the_link_and_can_make_the_agents_log_all_that_they_do(stack):
     """The later tests read those logs."""
     stack.attached.kill()
     stack.environment["MAOM_QUIET"] = "false"
-    stack.compose("up", "--detach")
+    link = stack.link()
+    stack.as_documented("Take up changed sources or variables", "--detach")
     assert [stack.name(container) for container in stack.containers("crossover")] == [
         "crossover-1",
         "crossover-2",
     ]
-    stack.link()
+    assert stack.link() == link
     printed = stack.compose("run", "--rm", "-T", "client")
     assert all(words in printed for words in ("Emergency", "Ambulance bay"))
 
@@ -111,6 +113,12 @@ def test_it_is_closed(stack):
     told = json.dumps(containers) + "".join(map(stack.log, stack.containers()))
     assert not any(secret in told for secret in (*passwords, "PRIVATE KEY"))
     assert stack.docker("exec", searcher, "ls", "/society/server") == ""
+    files = stack.compose(
+        "run", "--rm", "-T", "--entrypoint", "find", "client", "/society", "-path", "*/passwords/*"
+    )
+    assert files.split() == ["/society/users/passwords/client"]
+    stranger = Visitor(stack.link().partition("#")[0] + "#token=unknown")
+    assert [stranger.ask(f"/api/{path}")[0] for path in ("health", "jobs", "messages")] == [200, 401, 401]
 
 
 def test_the_search_goes_on_after_each_fault(stack):
@@ -207,8 +215,8 @@ def test_a_run_with_faults_all_at_once_ends_on_time(stack):
 
 def test_it_stops_cleanly_and_keeps_its_results(stack):
     jobs = json.loads(stack.maom("status", "--json"))["jobs"]
-    assert [job["state"] for job in jobs] == ["finished"] * 6
-    assert [job["name"] for job in jobs[:3]] == ["Hospital", "<b>Ward</b>", "Hospital"]
+    assert [job["state"] for job in jobs] == ["finished"] * 5
+    assert [job["name"] for job in jobs[:2]] == ["Hospital", "<b>Ward</b>"]
     stack.compose("stop")
     assert {
         c["Name"]: c["State"]["ExitCode"]
@@ -218,3 +226,13 @@ def test_it_stops_cleanly_and_keeps_its_results(stack):
     stack.compose("up", "--detach", "--no-recreate", "directory", "decision-maker")
     result = json.loads(stack.compose("run", "--rm", "-T", "client", "collect", jobs[-2]["job"], "--json"))
     assert result["cost"] == jobs[-2]["cost"]
+
+
+def test_the_clean_up_leaves_nothing(stack):
+    stack.compose("run", "--detach", "local-search", "agent", "local-search", "--standby")
+    stack.as_documented("Stop, keeping results and unfinished jobs")
+    assert stack.containers() == []
+    assert stack.docker("volume", "ls", "--quiet", f"--filter=name={stack.project}")
+    stack.as_documented("Remove the results and secrets too")
+    for kind in ("volume", "network"):
+        assert stack.docker(kind, "ls", "--quiet", f"--filter=name={stack.project}") == ""

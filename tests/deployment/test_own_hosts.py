@@ -90,10 +90,11 @@ def hosts(require):
 
 
 def test_a_society_on_three_hosts_solves_a_job(hosts):
-    (init, serve), (export, *agents), (submit, *_) = commands_of_the_manual()
+    (init, serve), (export, *agents), (as_user, submit, _) = commands_of_the_manual()
     hosts.run("server", init)
     for host in ("first", "second"):
         shutil.copytree(hosts.folder / "server/society/members", hosts.folder / host / "members")
+    shutil.copytree(hosts.folder / "server/society/users", hosts.folder / "second/users")
     for number, command in enumerate(agents):  # Before the server, as they may start in any order.
         hosts.start(("first", "second")[number % 2], f"{export}; {command}")
     hosts.start(
@@ -101,11 +102,11 @@ def test_a_society_on_three_hosts_solves_a_job(hosts):
     )
 
     def status():
-        return json.loads(hosts.run("second", f"{export}; maom status --json"))
+        return json.loads(hosts.run("second", f"{as_user}; maom status --json"))
 
     eventually(lambda: len(status()["agents"]) == len(agents))
     shutil.copy(ROOT / "tests/samples/ten.dat", hosts.folder / "second/mine.dat")
-    hosts.run("second", f"{export}; {re.sub('--time [0-9]+', '--generations 6', submit)}")
+    hosts.run("second", f"{as_user}; {re.sub('--time [0-9]+', '--generations 6', submit)}")
     result = json.loads((hosts.folder / "second/best.json").read_text())
     assert (result["generations"], result["faults"]) == (6, [])
     assert str(result["cost"]) in hosts.run("second", "maom check mine.dat best.json")
