@@ -15,6 +15,11 @@ def address_of(name: str) -> str:
     return f"{name}@{DOMAIN}"
 
 
+def host_of(domain: str) -> str:
+    """XMPP writes an IPv6 address in brackets, which sockets and certificates do not."""
+    return domain.strip("[]")
+
+
 def name_of(address: str) -> str:
     """Agents that share an account are told apart by the resource, as in local-search@maom/left."""
     account, _, resource = address.partition("/")

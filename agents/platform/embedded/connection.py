@@ -5,7 +5,7 @@ import base64
 import hmac
 from collections.abc import Mapping
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from xml.etree.ElementTree import Element, ParseError
 
 from pyjabber.features.Features import SASL_feature, start_tls_feature
 from pyjabber.features.SASL.utils import success_response
@@ -14,13 +14,14 @@ from pyjabber.network.parsers.XMLParser import XMLParser
 from pyjabber.network.protocols.XMLProtocol import XMLProtocol
 from pyjabber.stanzas.error.StanzaError import not_authorized_sasl
 from pyjabber.stream.JID import JID
-from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
+from pyjabber.stream.negotiators import StreamNegotiator as negotiation
 from pyjabber.stream.utils.Enums import Stage
 from pyjabber.utils.Exceptions import NotAuthorizerStreamNegotiationException
 
 from maom.agents.platform.addresses import DOMAIN
 from maom.agents.platform.embedded.router import Router, Session
 from maom.agents.platform.embedded.serializing import serialize
+from maom.agents.platform.xml_parser import StreamParser
 
 LOGIN_SECONDS = 30
 LOGIN_BYTES = 16_384
@@ -28,13 +29,16 @@ LOGIN_BYTES = 16_384
 _STREAM_TAG = "{http://etherx.jabber.org/streams}stream"
 _AUTH_TAG = "{urn:ietf:params:xml:ns:xmpp-sasl}auth"
 
+# pyjabber's own has a prefix, and is written in the middle of the method that starts TLS.
+negotiation.start_tls_proceed_response = lambda: b'<proceed xmlns="urn:ietf:params:xml:ns:xmpp-tls"/>'
+
 
 class _Features(StreamFeature):  # type: ignore[misc]
     def to_bytes(self) -> bytes:
         return b"<stream:features>%b</stream:features>" % b"".join(map(serialize, self._features.values()))
 
 
-class _Negotiator(StreamNegotiator):  # type: ignore[misc]
+class _Negotiator(negotiation.StreamNegotiator):  # type: ignore[misc]
     """Optional TLS, then SASL PLAIN against the accounts in memory. There is no registration."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -86,14 +90,12 @@ class _Parser(XMLParser):  # type: ignore[misc]
 
     def restart(self) -> None:
         """Parse a new document. pyjabber goes on with the old one, where an XML declaration is an error."""
-        self._events: Any = XMLPullParser(("start", "end"))
+        self._events = StreamParser()
         self._depth = 0
 
     def feed(self, data: bytes) -> None:
         """Raises ParseError."""
         self._events.feed(data)
-        if hasattr(self._events, "flush"):  # Expat 2.6 would hold back a tag that came in two pieces.
-            self._events.flush()
         for event, element in self._events.read_events():
             if event == "start":
                 self._depth += 1

@@ -2,13 +2,15 @@
 
 import asyncio
 import ssl
+from collections.abc import Callable
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.spade_base import ClientXMPP, Message, PresenceManager
-from maom.agents.platform.addresses import LOOPBACK
+from maom.agents.platform.addresses import LOOPBACK, host_of
 from maom.agents.platform.links.stanza import MESSAGE_TAG, deliver, write_stanza
+from maom.agents.platform.xml_parser import StreamParser
 from maom.core.errors import MaomError
 
 LOGIN_SECONDS = 30
@@ -19,14 +21,17 @@ class LoginRefused(MaomError):
 
 
 class _Client(ClientXMPP):  # type: ignore[misc]
-    """slixmpp's client, with message stanzas taken straight from its parser."""
+    """slixmpp's client, with stanzas offered to `take` straight from its parser. It handles those not taken."""
 
-    def __init__(self, agent: FipaAgent, trust: ssl.SSLContext | None) -> None:
+    def __init__(
+        self, agent: FipaAgent, trust: ssl.SSLContext | None, take: Callable[[Element], bool]
+    ) -> None:
         # Given no context, slixmpp loads the system's certificates, twice for each agent.
         context = trust or ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         super().__init__(agent.address, agent.password, ssl_context=context, loop=asyncio.get_running_loop())
-        self._agent = agent
+        self._take = take
         self.reads = 0
+        self.default_domain = host_of(agent.jid.domain)  # The certificate must name this.
         # Without TLS nothing leaves the loopback interface, which other users cannot read.
         self.enable_direct_tls = False
         self.enable_starttls, self.enable_plaintext = trust is not None, trust is None
@@ -35,14 +40,16 @@ class _Client(ClientXMPP):  # type: ignore[misc]
         if trust is not None:
             mechanisms.use_mech = "PLAIN"  # slixmpp's SCRAM binds to the channel in a way that TLS 1.3 lacks
 
+    def init_parser(self) -> None:
+        super().init_parser()
+        self.parser = StreamParser()
+
     def data_received(self, data: bytes) -> None:
         self.reads += 1
         super().data_received(data)
 
     def _spawn_event(self, xml: Element) -> None:
-        if xml.tag == MESSAGE_TAG:
-            deliver(xml, self._agent)
-        else:
+        if not self._take(xml):
             super()._spawn_event(xml)
 
 
@@ -54,7 +61,7 @@ class XmppLink:
     ) -> None:
         """With `trust`, the agent logs in only over TLS, to a server whose certificate that context accepts."""
         self._agent, self._host, self._port = agent, host, port
-        self._client = agent.client = _Client(agent, trust)
+        self._client = agent.client = _Client(agent, trust, self._take)
         agent.presence = PresenceManager(agent=agent)
         loop = asyncio.get_running_loop()
         self._login: asyncio.Future[MaomError | None] = loop.create_future()
@@ -102,6 +109,11 @@ class XmppLink:
         if not self._ended.done():  # By a later event, the agent may have another link.
             self._ended.set_result(None)
             self._agent.detach(reason)
+
+    def _take(self, stanza: Element) -> bool:
+        if stanza.tag == MESSAGE_TAG:
+            deliver(stanza, self._agent)
+        return stanza.tag == MESSAGE_TAG
 
     def transmit(self, message: Message) -> None:
         self._write(write_stanza(message).encode())

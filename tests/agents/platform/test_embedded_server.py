@@ -90,6 +90,12 @@ async def test_no_stanza_has_a_prefix(running):
     assert tostring(echo[1]) == tostring(fromstring(extension))
 
 
+async def test_the_start_of_tls_has_no_prefix(running):
+    starttls = "<starttls xmlns='urn:ietf:params:xml:ns:xmpp-tls'/>"
+    heard = await talk(running.port, (HEADER, "</stream:features>"), (starttls, ">"))
+    assert heard.endswith('<proceed xmlns="urn:ietf:params:xml:ns:xmpp-tls"/>')
+
+
 async def test_it_binds_one_loopback_port_and_shows_no_password(running):
     process = psutil.Process(running.server.pid)
     sockets = process.net_connections("inet")
@@ -229,6 +235,7 @@ def test_stock_pyjabber_still_needs_the_workarounds():
     from inspect import getsource
 
     import pyjabber
+    from pyjabber.features.Features import start_tls_proceed_response
     from pyjabber.network.parsers.XMLParser import XMLParser
     from pyjabber.stream.handlers.StanzaHandler import StanzaHandler
     from pyjabber.stream.negotiators.StreamNegotiator import StreamNegotiator
@@ -238,6 +245,7 @@ def test_stock_pyjabber_still_needs_the_workarounds():
     assert "self._public_ip" in getsource(pyjabber.Server.run_server)
     assert "_ibr_feature" not in getsource(StreamNegotiator._handle_ssl)  # registration cannot be turned off
     assert 'if "from" not in element.attrib' in getsource(StanzaHandler.handle_msg)
+    assert b":proceed" in start_tls_proceed_response()
     assert b"from=" not in Stream.responseStream({"to": "localhost"})
     assert '(elem.text or "") + content' in getsource(XMLParser.characters)
     assert getsource(XMLParser.reset_stack).split()[-1] == "self._stack.clear()"
