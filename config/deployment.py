@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,7 +19,8 @@ from maom.core.section import explain
 
 ACCOUNTS = ("directory", "decision-maker", "local-search", "perturbation", "crossover", "client", "inspector")
 
-Account = Annotated[str, Field(pattern=r"^[a-z0-9][a-z0-9._-]*(@[a-z0-9][a-z0-9.-]*)?$")]
+_DOMAIN = r"([a-z0-9][a-z0-9.-]*|\[[0-9a-f:.]+\])"
+Account = Annotated[str, Field(pattern=rf"^[a-z0-9][a-z0-9._-]*(@{_DOMAIN})?$")]
 Grant = Annotated[str, Field(pattern=r"^[^=\s]+=(\*|[a-z][a-z0-9-]*)$")]
 _PATHS = ("passwords", "certificate", "state", "health_file")
 
@@ -28,7 +30,7 @@ class Deployment(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    domain: str = Field(pattern=r"^[a-z0-9][a-z0-9.-]*$")
+    domain: str
     host: str = Field(min_length=1)
     port: int = Field(default=5222, ge=1, le=65535)
     certificate: Path | None = None
@@ -47,6 +49,15 @@ class Deployment(BaseModel):
     plugins: tuple[str, ...] = ()
     agents: AgentClasses = Field(default_factory=dict)
     network: NetworkSettings = NetworkSettings()
+
+    @field_validator("domain")
+    @classmethod
+    def _check_domain(cls, domain: str) -> str:
+        if not re.fullmatch(_DOMAIN, domain):
+            raise ValueError(
+                "should be a name in lower case, an IPv4 address, or an IPv6 address in brackets"
+            )
+        return domain
 
     @field_validator("network")
     @classmethod

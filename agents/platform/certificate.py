@@ -1,6 +1,7 @@
 """Self-signed certificates."""
 
 import functools
+import ipaddress
 import secrets
 import ssl
 import tempfile
@@ -11,7 +12,15 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from maom.agents.platform.addresses import DOMAIN
+from maom.agents.platform.addresses import DOMAIN, host_of
+
+
+def _alternative_name(domain: str) -> x509.GeneralName:
+    """A client compares an IP address only with names of that kind."""
+    try:
+        return x509.IPAddress(ipaddress.ip_address(host_of(domain)))
+    except ValueError:
+        return x509.DNSName(domain)
 
 
 def self_signed(domain: str, days: int, passphrase: bytes | None = None) -> tuple[bytes, bytes]:
@@ -27,7 +36,7 @@ def self_signed(domain: str, days: int, passphrase: bytes | None = None) -> tupl
         .serial_number(x509.random_serial_number())
         .not_valid_before(now - timedelta(days=1))
         .not_valid_after(now + timedelta(days=days))
-        .add_extension(x509.SubjectAlternativeName([x509.DNSName(domain)]), critical=False)
+        .add_extension(x509.SubjectAlternativeName([_alternative_name(domain)]), critical=False)
         .sign(key, hashes.SHA256())
     )
     return certificate.public_bytes(serialization.Encoding.PEM), key.private_bytes(
