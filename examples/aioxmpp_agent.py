@@ -7,6 +7,7 @@ import asyncio
 import base64
 import contextlib
 import hashlib
+import ipaddress
 import json
 import logging
 import math
@@ -129,23 +130,36 @@ def account_of(address: str) -> str:
     return address.partition("/")[0]
 
 
+class ReadsGroupchat(aioxmpp.xso.XSO):
+    """Marks a chat message whose sender reads groupchat too, which a server never stores for the absent."""
+
+    TAG = ("urn:x-maom", "reads-groupchat")
+
+
+aioxmpp.Message.reads_groupchat = aioxmpp.xso.Child([ReadsGroupchat])
+
+
 class Correspondent:
     """Plays both sides of FIPA's protocols. A message is a dict of its parameters, `peer` and `content`."""
 
-    def __init__(self, client: aioxmpp.Client, members: set[str]) -> None:
+    def __init__(self, client: aioxmpp.Client, members: set[str], directory: str) -> None:
         self.client, self.members = client, members
+        self._types = {directory: aioxmpp.MessageType.GROUPCHAT}
         self.handlers: dict[tuple[str, str], Any] = {}
         self._asked: dict[str, tuple[str, asyncio.Future[Json]]] = {}
         self._running: dict[tuple[str, str], asyncio.Task[None]] = {}
         self._answers: dict[tuple[str, ...], Json | None] = {}
         dispatcher = client.summon(aioxmpp.dispatcher.SimpleMessageDispatcher)
         dispatcher.register_callback(aioxmpp.MessageType.CHAT, None, self._receive)
+        dispatcher.register_callback(aioxmpp.MessageType.GROUPCHAT, None, self._receive)
         dispatcher.register_callback(aioxmpp.MessageType.ERROR, None, lambda s: self.give_up_on(str(s.from_)))
 
     def send(self, message: Json) -> None:
         fields = {"ontology": "maom", "language": "json", **message}
         peer, content = aioxmpp.JID.fromstr(fields.pop("peer")), fields.pop("content")
-        stanza = aioxmpp.Message(aioxmpp.MessageType.CHAT, to=peer, id_=fields.get("reply-with"))
+        kind = self._types.get(str(peer), aioxmpp.MessageType.CHAT)
+        stanza = aioxmpp.Message(kind, to=peer, id_=fields.get("reply-with"))
+        stanza.reads_groupchat = ReadsGroupchat()
         stanza.body[None] = json.dumps(content, separators=(",", ":"))
         form = forms.Data(forms.DataType.FORM)
         form.title = FORM_TITLE
@@ -187,6 +201,9 @@ class Correspondent:
             if form.title == FORM_TITLE:
                 message |= {field.var: "".join(field.values) for field in form.fields}
         message |= {"peer": str(stanza.from_), "content": {}}
+        self._types[message["peer"]] = (
+            aioxmpp.MessageType.GROUPCHAT if stanza.reads_groupchat else stanza.type_
+        )
         with contextlib.suppress(ValueError, TypeError):
             message["content"] = dict(json.loads(stanza.body.any()))
         act, conversation = message["performative"], (message["peer"], message["conversation-id"])
@@ -366,7 +383,11 @@ class Verifier(security_layer.CertificateVerifier):
     """aioxmpp's own verifier relies on functions that Python 3.12 and pyOpenSSL have dropped."""
 
     def __init__(self, domain: str, trusted: Path | None) -> None:
-        self.domain, self.trusted = domain, trusted
+        self.trusted = trusted
+        try:
+            self.domain: object = ipaddress.ip_address(domain.strip("[]"))
+        except ValueError:
+            self.domain = domain
 
     def setup_context(self, context: Any, transport: Any) -> None:
         super().setup_context(context, transport)
@@ -384,13 +405,24 @@ class Verifier(security_layer.CertificateVerifier):
         pass
 
 
+def parse_at_once(stream: Any, data: bytes, feed: Any = aioxmpp.protocol.XMLStream._rx_feed) -> None:
+    """Expat 2.6 holds back a tag that came in pieces until more data comes, unless it is flushed."""
+    feed(stream, data)
+    if hasattr(stream._parser, "flush"):
+        stream._parser.flush()
+
+
 async def stay_registered(wire: Correspondent, directory: str, patience: float) -> None:
     """Renew the lease, until the directory has been silent for `patience` seconds."""
     entry = {"type": "register", "role": "local-search", "session": secrets.token_hex(6)}
+    failures: list[Exception] = []
+    wire.client.on_failure.connect(failures.append)
     wire.client.on_stream_established.connect(lambda: entry.update(session=secrets.token_hex(6)))
     heard_at = time.monotonic()
     try:
         while time.monotonic() - heard_at < patience:
+            if failures:  # `conflict` means a clash of names, or more logins than the account may have.
+                sys.exit(f"Logged out: {failures[0]}. On ejabberd, see max_user_sessions")
             pause = 1.0
             with contextlib.suppress(NoAnswer):
                 pause = ((await wire.ask(directory, "request", entry, 2))["seconds"] or 6) / 3
@@ -424,21 +456,22 @@ async def main(path: Path) -> None:
         return name if "@" in name else f"{name}@{domain}"
 
     async def server(*_: Any, **__: Any) -> list[Any]:
-        return [
-            (society.get("host", domain), society.get("port", 5222), aioxmpp.connector.STARTTLSConnector())
-        ]
+        host = society.get("host", domain).strip("[]")
+        return [(host, society.get("port", 5222), aioxmpp.connector.STARTTLSConnector())]
 
     aioxmpp.node.discover_connectors = server  # With `override_peer`, it would fall back on DNS.
+    aioxmpp.protocol.XMLStream._rx_feed = parse_at_once
     security = security_layer.make(password)._replace(
         certificate_verifier_factory=lambda: Verifier(domain, trusted)
     )
     address = aioxmpp.JID.fromstr(f"{jid(account)}/aioxmpp-{secrets.token_hex(3)}")
     client = aioxmpp.Client(address, security, max_initial_attempts=1)
-    wire = Correspondent(client, {jid(member) for member in society.get("members", roles)})
+    client.resumption_timeout = 0  # Or a server would keep this agent's messages for minutes after a crash.
+    directory = jid(society.get("directory_account", "directory")) + "/directory"
+    wire = Correspondent(client, {jid(member) for member in society.get("members", roles)}, directory)
     LocalSearchAgent(wire)
     async with client.connected():
         print(f"Logged in as {client.local_jid}", flush=True)
-        directory = jid(society.get("directory_account", "directory")) + "/directory"
         await stay_registered(wire, directory, society.get("patience_seconds", 60))
 
 

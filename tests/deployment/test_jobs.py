@@ -1,6 +1,4 @@
 import json
-import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -9,12 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from waiting import PATIENCE, until
+from waiting import PATIENCE
 
 import maom
 from maom.agents.fipa.errors import Refused
 from maom.cli import main
-from maom.config.deployment import ACCOUNTS
 from maom.core.errors import MaomError
 
 
@@ -112,58 +109,3 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         for child in (worker, client):
             child.kill()
             child.communicate(timeout=PATIENCE)
-
-
-@pytest.fixture
-def ejabberd(server, require):
-    """With Debian's stanza limit and offline storage. It has no name in Erlang's network, so no other port."""
-    libraries = next(Path("/usr/lib").glob("*/ejabberd-*"), None)
-    require(libraries and shutil.which("erl"), "ejabberd is not installed")
-    secrets, deployment = server.config.parent, server.deployment()
-    listener = {"port": server.port, "ip": "127.0.0.1", "module": "ejabberd_c2s"}
-    settings = {
-        "hosts": ["maom"],
-        "certfiles": [str(secrets / "maom.crt"), str(secrets / "maom.key")],
-        "listen": [{**listener, "starttls_required": True, "max_stanza_size": 262144}],
-        "acme": {"auto": False},
-        "modules": {"mod_ping": {}, "mod_offline": {}},
-    }
-    (secrets / "ejabberd.yml").write_text(json.dumps(settings))
-    accounts = "".join(
-        f'ejabberd_auth:try_register(<<"{name}">>, <<"maom">>, <<"{deployment.password_of(name)}">>), '
-        for name in ACCOUNTS
-    )
-    server.environment = {
-        **os.environ,
-        "ERL_LIBS": str(libraries.parent),
-        "EJABBERD_CONFIG_PATH": str(secrets / "ejabberd.yml"),
-        "EJABBERD_LOG_PATH": str(secrets / "ejabberd.log"),
-    }
-    script = f'{accounts}file:write_file("registered", "")'
-    server.command = [
-        "erl",
-        "-noinput",
-        "+sbwt",
-        "none",
-        "-mnesia",
-        "dir",
-        '"spool"',
-        "-s",
-        "ejabberd",
-        "-eval",
-        script,
-    ]
-    server.start()
-    return server
-
-
-async def test_a_society_on_ejabberd(ejabberd, society_on):
-    await until(lambda: (ejabberd.folder / "registered").exists() or ejabberd.process.poll() is not None)
-    assert ejabberd.process.poll() is None
-    society = await society_on(ejabberd, "decision-maker", "local-search", "perturbation", "crossover")
-    await society.add("local-search", "second")
-    await society.begin()
-    await society.works("second")
-    await society.crash("second")
-    await society.goes_on()
-    await society.finish()

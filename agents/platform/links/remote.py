@@ -8,13 +8,16 @@ import logging
 import secrets
 import ssl
 from collections.abc import AsyncIterator, Callable
-from typing import TypeVar
+from typing import Any, TypeVar
+from xml.etree.ElementTree import Element
 
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.spade_base import Message
-from maom.agents.platform.addresses import check_names
+from maom.agents.platform.addresses import check_names, host_of
+from maom.agents.platform.links.limits import SESSIONS, STANZA_SIZE, Limits
 from maom.agents.platform.links.lookup import addresses_of
-from maom.agents.platform.links.stanza import write_stanza
+from maom.agents.platform.links.outbox import Outbox
+from maom.agents.platform.links.stanza import MESSAGE_TAG, quoted
 from maom.agents.platform.links.xmpp import LoginRefused, XmppLink
 from maom.config.deployment import Deployment
 from maom.core.errors import InputError, MaomError
@@ -27,8 +30,7 @@ _LOGIN_SECONDS = 10
 _RETRY_SECONDS, _RETRY_AFTER_REFUSAL_SECONDS = 0.5, 5
 _PING_SECONDS, _MOST_UNANSWERED_PINGS = 2, 3
 _NAME_CHARACTERS = "0123456789abcdefghjkmnpqrstvwxyz"  # None can be mistaken for another.
-_PING = '<iq type="get" id="ping"><ping xmlns="urn:xmpp:ping"/></iq>'
-_MOST_STANZA_BYTES = 255 * 1024  # A server would hang up on more.
+_IQ_TAG = "{jabber:client}iq"
 
 
 class RemoteLink(XmppLink):
@@ -36,24 +38,68 @@ class RemoteLink(XmppLink):
 
     announces_presence = False
 
+    def __init__(self, agent: FipaAgent, port: int, host: str, trust: ssl.SSLContext, limits: Limits) -> None:
+        super().__init__(agent, port, host, trust)
+        self._limits = limits
+        self._outbox = Outbox(agent, self._write, self._ping)
+        self._pings: dict[str, Callable[[], object]] = {}
+        self._written = 0
+
     def transmit(self, message: Message) -> None:
-        stanza = write_stanza(message).encode()
-        if len(stanza) <= _MOST_STANZA_BYTES:
-            self._write(stanza)
-            return
-        bounce = message.to.full, message.get_metadata("reply-with") or "", "the message is too large"
-        asyncio.get_running_loop().call_soon(self._agent.bounced, *bounce)
+        self._outbox.send(message)
 
     async def watch(self) -> None:
         """Return when the connection is lost. TCP alone takes minutes to notice a cut cable."""
         client, reads, quiet = self._client, -1, 0
-        while self._agent.offline_reason is None:
-            reads, quiet = client.reads, quiet + 1 if client.reads == reads else 0
-            if quiet > _MOST_UNANSWERED_PINGS:
-                self._lost("the XMPP server has gone silent")
-            elif quiet and client.transport is not None:
-                client.send_raw(_PING)
-            await asyncio.wait([self._ended], timeout=_PING_SECONDS)
+        checking = asyncio.create_task(self._limits.check_rate(self._pad))
+        try:
+            while self._agent.offline_reason is None:
+                reads, quiet = client.reads, quiet + 1 if client.reads == reads else 0
+                if quiet > _MOST_UNANSWERED_PINGS:
+                    self._lost("the XMPP server has gone silent")
+                elif quiet:
+                    self._ping(self._agent.jid.domain, lambda: None)
+                await asyncio.wait([self._ended], timeout=_PING_SECONDS)
+        finally:
+            checking.cancel()
+
+    def close(self) -> None:
+        self._outbox.flush()
+        super().close()
+
+    def _write(self, stanza: bytes) -> None:
+        self._written += len(stanza)
+        super()._write(stanza)
+
+    def _ping(self, domain: str, on_answer: Callable[[], object]) -> None:
+        """A server deals with a client's stanzas in order, so even an error shows that it has come this far."""
+        ping_id = f"ping-{self._written}"
+        self._pings[ping_id] = on_answer
+        self._write(
+            f'<iq type="get" id="{ping_id}" to={quoted(domain)}><ping xmlns="urn:xmpp:ping"/></iq>'.encode()
+        )
+
+    async def _pad(self, spaces: int) -> int:
+        self._write(b" " * spaces)
+        written, is_read = self._written, asyncio.Event()
+        self._ping(self._agent.jid.domain, is_read.set)
+        await is_read.wait()
+        return written
+
+    def _take(self, stanza: Element) -> bool:
+        if stanza.tag == MESSAGE_TAG and not self._outbox.hear(stanza):
+            return True
+        is_answer = stanza.tag == _IQ_TAG and stanza.get("type") in ("result", "error")
+        if is_answer and (on_answer := self._pings.pop(stanza.get("id", ""), None)):
+            on_answer()
+            return True
+        return super()._take(stanza)
+
+    def _stream_error(self, error: Any) -> None:
+        super()._stream_error(error)
+        if error["condition"] == "policy-violation" and "too big" in error["text"]:  # Both servers say so.
+            self._limits.note(STANZA_SIZE)
+            self._lost(STANZA_SIZE)
 
 
 def _trust(deployment: Deployment) -> ssl.SSLContext:
@@ -69,11 +115,13 @@ def _trust(deployment: Deployment) -> ssl.SSLContext:
     return context
 
 
-async def _new_link(agent: FipaAgent, deployment: Deployment, trust: ssl.SSLContext) -> RemoteLink:
+async def _new_link(
+    agent: FipaAgent, deployment: Deployment, trust: ssl.SSLContext, limits: Limits
+) -> RemoteLink:
     """Logged in at the first of the host's addresses that answers."""
-    addresses = await addresses_of(deployment.host, _LOGIN_SECONDS)
+    addresses = await addresses_of(host_of(deployment.host), _LOGIN_SECONDS)
     while True:
-        link = RemoteLink(agent, deployment.port, addresses.pop(0), trust)
+        link = RemoteLink(agent, deployment.port, addresses.pop(0), trust, limits)
         try:
             await link.connect(_LOGIN_SECONDS)
             return link
@@ -83,14 +131,16 @@ async def _new_link(agent: FipaAgent, deployment: Deployment, trust: ssl.SSLCont
                 raise
 
 
-async def _stay_connected(agent: FipaAgent, deployment: Deployment, ready: asyncio.Event) -> None:
-    """It gives up only on the first login, or when another process takes the agent's name."""
+async def _stay_connected(
+    agent: FipaAgent, deployment: Deployment, limits: Limits, ready: asyncio.Event
+) -> None:
+    """It gives up only on the first login, or when the server gives the agent's place to another login."""
     trust, clock = _trust(deployment), asyncio.get_running_loop().time
     deadline, trouble = clock() + deployment.patience_seconds, ""
     while True:
         link, pause = None, _RETRY_SECONDS
         try:
-            link = await _new_link(agent, deployment, trust)
+            link = await _new_link(agent, deployment, trust, limits)
             if trouble:
                 logger.info("Connected to %s:%d", deployment.host, deployment.port)
             ready.set()
@@ -108,7 +158,8 @@ async def _stay_connected(agent: FipaAgent, deployment: Deployment, ready: async
             if link is not None:
                 link.close()
         if link is not None and link.is_displaced:
-            raise MaomError(f"another process has logged in as {agent.address}")
+            # ejabberd sends the same error for both causes. To log in again would only displace another agent.
+            raise MaomError(f"another process has logged in as {agent.address}, or {SESSIONS}")
         await asyncio.sleep(pause)
 
 
@@ -122,14 +173,15 @@ async def logged_in(
     account = deployment.account or role
     agent = create(f"{deployment.jid(account)}/{name}", deployment.password_of(account))
     agent.members = {deployment.jid(member) for member in deployment.members}
-    ready = asyncio.Event()
+    limits, ready = Limits(), asyncio.Event()
     try:
         async with asyncio.TaskGroup() as group:
-            connection = group.create_task(_stay_connected(agent, deployment, ready))
+            connection = group.create_task(_stay_connected(agent, deployment, limits, ready))
             try:
                 await ready.wait()
                 await agent.start()
-                yield agent
+                with limits.named_in_errors():
+                    yield agent
             finally:
                 await agent.stop()
                 connection.cancel()

@@ -17,26 +17,28 @@ _THREAD_FIELD = "_thread_node"
 _PLAIN = bytes(range(0x20, 0x80))
 
 
-def _attribute(text: str) -> str:
-    return escaped(text).replace('"', "&quot;")
+def quoted(text: str) -> str:
+    """The value of an attribute."""
+    return '"' + escaped(text).replace('"', "&quot;") + '"'
 
 
 @functools.lru_cache(maxsize=64)  # Half of a message's fields are those of many others.
 def _field(name: str, value: str) -> str:
-    return f'<field var="{_attribute(name)}" type="text-single"><value>{escaped(value)}</value></field>'
+    return f'<field var={quoted(name)} type="text-single"><value>{escaped(value)}</value></field>'
 
 
-def write_stanza(message: Message) -> str:
+def write_stanza(message: Message, kind: str = "chat", extension: str = "") -> str:
+    """`kind` is the stanza's type, and `extension` is XML that follows the form."""
     fields = dict(message._metadata)
     if message.thread:
         fields[_THREAD_FIELD] = message.thread
     form = "".join(map(_field, fields, fields.values()))
     # A bounce carries little but the id of the stanza that caused it.
-    stanza_id = f' id="{_attribute(fields["reply-with"])}"' if "reply-with" in fields else ""
+    stanza_id = f" id={quoted(fields['reply-with'])}" if "reply-with" in fields else ""
     stanza = (
-        f'<message xmlns="jabber:client" type="chat" to="{_attribute(message.to.full)}"{stanza_id}>'
+        f'<message xmlns="jabber:client" type="{kind}" to={quoted(message.to.full)}{stanza_id}>'
         f"<body>{escaped(message.body or '')}</body>"
-        f'<x xmlns="jabber:x:data" type="form">{form}<title>{SPADE_X_METADATA}</title></x></message>'
+        f'<x xmlns="jabber:x:data" type="form">{form}<title>{SPADE_X_METADATA}</title></x>{extension}</message>'
     )
     # Far faster than the pattern.
     is_plain = stanza.isascii() and not stanza.encode().translate(None, _PLAIN)
@@ -57,6 +59,11 @@ def read_stanza(stanza: Element) -> Message:
     return Message(to=stanza.get("to"), sender=stanza.get("from"), body=body, thread=thread, metadata=fields)
 
 
+def bounce_reason(stanza: Element) -> str:
+    condition = stanza.find("{jabber:client}error/*")
+    return "undeliverable" if condition is None else condition.tag.rpartition("}")[2]
+
+
 def deliver(stanza: Element, agent: FipaAgent) -> None:
     """Give an agent a message stanza, which may be the bounce of one that it sent."""
     try:
@@ -64,9 +71,7 @@ def deliver(stanza: Element, agent: FipaAgent) -> None:
     except InvalidJID:
         return
     if stanza.get("type") == "error":
-        condition = stanza.find("{jabber:client}error/*")
-        reason = "undeliverable" if condition is None else condition.tag.rpartition("}")[2]
-        agent.bounced(address_for(agent.jid, message.sender), stanza.get("id", ""), reason)
+        agent.bounced(address_for(agent.jid, message.sender), stanza.get("id", ""), bounce_reason(stanza))
     elif message.sender.bare:
         message.to = agent.jid
         agent.dispatch(message)
