@@ -93,8 +93,7 @@ class Outbox:
         self._ping(domain, partial(self._release, peer, self._held[peer]))
 
     def _release(self, peer: str, held: Held) -> None:
-        if (
-            self._held.get(peer) is held
-        ):  # Otherwise these have bounced, and later ones await their own probe.
+        # Otherwise these have bounced, and later ones await their own probe.
+        if self._held.get(peer) is held:
             for _, stanza in self._held.pop(peer):
                 self._write(stanza)
