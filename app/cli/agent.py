@@ -37,7 +37,7 @@ def init(folder: Path, domain: str, host: str, port: int, listen: str, quiet: bo
     """Make a society's secrets and its Prosody configuration.
 
     FOLDER/server is for Prosody alone, FOLDER/members goes to each agent's host, and FOLDER/users to whoever
-    submits jobs. Secrets that are already there are kept.
+    submits jobs. Secrets and settings that are already there are kept.
 
     \b
     Examples:

@@ -1,4 +1,4 @@
-"""A new society's secrets and Prosody configuration. Secrets that are already there are kept."""
+"""A new society's secrets and Prosody configuration. Secrets and settings that are already there are kept."""
 
 from __future__ import annotations
 
@@ -8,17 +8,23 @@ import secrets
 import string
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
+import tomlkit
 from pydantic import ValidationError
+from tomlkit.exceptions import ParseError
 
 from maom.agents.names import CLIENT
 from maom.agents.platform.certificate import self_signed
 from maom.config.deployment import ACCOUNTS, Deployment
+from maom.config.loading import read_toml
 from maom.core.errors import InputError
-from maom.core.io.files import write_atomically
+from maom.core.io.files import keep_copy, write_atomically
 from maom.core.section import explain
 
 _CERTIFICATE_DAYS = 3650
+_NEW_SETTINGS = 'certificate = "certificate.pem"\npasswords = "passwords"\n'
+_FOR_USERS = ("members", "directory_account", "network")
 _FOLDERS = ("server", "members", "users")
 
 
@@ -42,16 +48,30 @@ def init_society(folder: Path, domain: str, host: str, port: int, listen: str) -
     template = string.Template(resources.files("maom.config").joinpath("prosody.cfg.lua").read_text("utf-8"))
     values = {"data": server / "data", "folder": server, "key": key, "certificate": certificate}
     quoted = {name: _quoted(value) for name, value in {**values, "listen": listen, "domain": domain}.items()}
-    _write(server / "prosody.cfg.lua", template.substitute(quoted, port=port))
-    settings = (
-        f"domain = {_quoted(domain)}\nhost = {_quoted(host)}\nport = {port}\n"
-        'certificate = "certificate.pem"\npasswords = "passwords"\n'
-    )
-    for own, extra in ((members, ""), (users, f'account = "{CLIENT}"\n')):
+    config, text = server / "prosody.cfg.lua", template.substitute(quoted, port=port)
+    if config.exists() and config.read_text("utf-8") != text:
+        keep_copy(config)
+    _write(config, text)
+
+    for own in (members, users):
         _write(own / "certificate.pem", certificate.read_text())
-        _write(own / "society.toml", settings + extra)
     _write(users / "passwords" / CLIENT, (members / "passwords" / CLIENT).read_text("utf-8"))
+    address = {"domain": domain, "host": host, "port": port}
+    _set_keys(members / "society.toml", address)
+    shared = {key: value for key, value in read_toml(members / "society.toml").items() if key in _FOR_USERS}
+    _set_keys(users / "society.toml", {**address, "account": CLIENT, **shared})
     return server / "prosody.cfg.lua", members / "society.toml"
+
+
+def _set_keys(path: Path, values: dict[str, Any]) -> None:
+    """All else in the file stays as its user wrote it."""
+    text = path.read_text("utf-8") if path.exists() else _NEW_SETTINGS
+    try:
+        settings = tomlkit.parse(text)
+    except ParseError as error:
+        raise InputError(f"{path}: {error}") from None
+    settings.update(values)
+    _write(path, tomlkit.dumps(settings))
 
 
 def add_account(server: Path, domain: str, account: str, password: str) -> None:

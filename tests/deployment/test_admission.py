@@ -181,6 +181,22 @@ def test_a_society_that_had_no_folder_for_users_gets_one_with_only_the_clients_p
     assert "PRIVATE" not in given
 
 
+def test_a_second_init_keeps_what_users_wrote(server):
+    own = '# Ours.\nstate = "kept"\nmembers = ["client", "lab"]\n\n[network]\nloss = 0.1\n'
+    server.society.write_text(server.society.read_text() + own)
+    server.config.write_text(edited := "run_as_root = true\n" + server.config.read_text())
+    init_society(server.folder, "maom", "127.0.0.2", server.port, "127.0.0.1")
+    assert server.society.read_text().endswith(own)
+    assert server.config.with_suffix(".lua.bak").read_text() == edited
+    for folder in ("members", "users"):
+        deployment = load_deployment(server.folder / folder / "society.toml")
+        assert (deployment.host, deployment.members, deployment.network.loss) == (
+            "127.0.0.2",
+            ("client", "lab"),
+            0.1,
+        )
+
+
 def test_the_environment_overrides_the_file(server, monkeypatch):
     monkeypatch.setenv("MAOM_PORT", "5333")
     monkeypatch.setenv("MAOM_MEMBERS", "ann, bob@elsewhere")
