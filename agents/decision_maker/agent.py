@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import os
-from collections.abc import AsyncIterator
+from collections.abc import Awaitable, Callable
 
 from maom.agents import names
 from maom.agents.decision_maker.islands.combined import CombinedRun, new_run
@@ -53,6 +53,7 @@ class DecisionMaker(MobileAgent):
         self._policy, self._classes = FaultPolicy.of(deployment), deployment.agents if deployment else {}
         self._jobs = JobService(self, new_run, self._search_job, deployment, checkpoint, resume)
         JobRequests(self, self._jobs, deployment)
+        self._handover = handover.Handover(self._jobs.store)
         self._lead = IslandLead(self, self._policy)
         self._island = Island(self, self.search, self._see_workers)
         self._entries: list[Entry] = []
@@ -188,12 +189,14 @@ class DecisionMaker(MobileAgent):
             await self._jobs.close()
 
     async def hand_over(self) -> bytes:
-        """All that it has to give is in `stored_parts`."""
         await self.set_on_duty(False)
-        return b"[]"
+        return await self._handover.unfinished()
 
-    def stored_parts(self) -> AsyncIterator[bytes]:
-        return handover.exported(self._jobs.store)
+    async def send_stored(self, send: Callable[[bytes], Awaitable[None]]) -> None:
+        await self._handover.send_finished(send)
+
+    async def conclude_handover(self) -> None:
+        await self._handover.conclude()
 
     async def take_over(self, state: bytes) -> None:
         # An island goes on from the checkpoint that the job's decision maker has.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import TypeVar
@@ -11,7 +12,7 @@ from maom.agents import host, names
 from maom.agents.fipa import ontology
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Content, ContentT, Done, shortened
-from maom.agents.fipa.errors import Failed, Refused, TimedOut
+from maom.agents.fipa.errors import ConversationError, Failed, Refused, TimedOut
 from maom.agents.fipa.ontology import Budget, JobSummary, Outcome, Report, Solve
 from maom.agents.fipa.traffic import Tally
 from maom.agents.jobs import faults
@@ -152,6 +153,10 @@ class JobClient:
         async def wait() -> Outcome:
             while (outcome := await self._retried(lambda to: self._listen(to, job, hear))) is None:
                 pass
+            if self._patience:  # Otherwise the society ends with this client.
+                with contextlib.suppress(ConversationError):
+                    receipt, holder = ontology.Collected(job=job), await self.decision_maker()
+                    await self.agent.request(holder, receipt, expect=Done, timeout=self._reply_seconds)
             return outcome
 
         answer = asyncio.create_task(wait())

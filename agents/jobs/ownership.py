@@ -4,7 +4,6 @@ The last to claim the folder leaves a token in it. Each write looks at the token
 """
 
 import contextlib
-import logging
 import secrets
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,10 +11,7 @@ from pathlib import Path
 import filelock
 
 from maom.agents.fipa.errors import Failed
-from maom.core.errors import MaomError
 from maom.core.io.files import write_atomically
-
-logger = logging.getLogger(__name__)
 
 _LOCK_SECONDS = 10
 
@@ -31,15 +27,16 @@ class Ownership:
         self._token: bytes | None = None
 
     def claim(self) -> None:
-        """Where the folder cannot be written, the claim is left to the first write, which reports its failure."""
+        """If it fails, as on a full disk, the next write claims the folder."""
         self._token = None
         try:
             with self.held():
                 pass
-        except filelock.Timeout:
-            raise MaomError(f"another decision maker is stuck in a write to {self._folder}") from None
-        except (MaomError, OSError) as error:
-            logger.warning("Cannot claim the state folder: %s", error)
+        except filelock.Timeout:  # What it is writing must be there before the folder is read.
+            raise NotOwner(f"another decision maker is stuck in a write to {self._folder}") from None
+
+    def latest_token(self) -> bytes:
+        return self._file.read_bytes() if self._file.exists() else b""
 
     @contextlib.contextmanager
     def held(self) -> Iterator[None]:

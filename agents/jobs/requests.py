@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import logging
 
 from pydantic import ValidationError
@@ -13,6 +14,7 @@ from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Done
 from maom.agents.fipa.errors import Failed, Refused
 from maom.agents.fipa.ontology import Accepted, Collect, Jobs, Outcome, Saved, Solve
+from maom.agents.fipa.recent import Recent
 from maom.agents.jobs.record import why_unreadable
 from maom.agents.jobs.service import JobService
 from maom.agents.platform import transfer
@@ -24,7 +26,7 @@ from maom.core.errors import InputError
 
 logger = logging.getLogger(__name__)
 
-_MOST_OFFERED = 8
+_MOST_OFFERED, _MOST_RECALLED = 8, 64
 
 
 class JobRequests:
@@ -33,9 +35,11 @@ class JobRequests:
         self._most_queued = deployment.most_queued if deployment else Deployment.model_construct().most_queued
         self._offered = transfer.LatestCheckpoints(agent, _MOST_OFFERED)
         self._arriving: list[Solve] = []
-        transfer.ParcelStore.of(agent).read_stored = service.store.part_of_problem
+        self._recalled: Recent[str, None] = Recent(_MOST_RECALLED)
+        transfer.ParcelStore.of(agent).read_stored = self._part_of_problem
         agent.on_request(Solve, self._accept)
         agent.on_request(Collect, self._give_outcome)
+        agent.on_request(ontology.Collected, self._note_receipt)
         agent.on_request(ontology.Stop, self._stop)
         agent.on_request(ontology.RemoveJob, self._remove)
         agent.on_query(ontology.AskCheckpoint, self._tell_checkpoint)
@@ -102,11 +106,14 @@ class JobRequests:
                 await service.open_store()
                 raise Failed(f"job {request.job} waits, and can be collected later: {store.unsaved}")
         record = opened.saved if opened else await store.record(request.job)
-        if not request.only_watching:
-            store.results.note_collected(request.job)
         if record.outcome is None:
+            store.results.note_collected(request.job)  # It has no result to lose.
             raise Refused(record.refusal)
         return record.outcome
+
+    async def _note_receipt(self, receipt: ontology.Collected, _: AclMessage) -> Done:
+        (await self._service.open_store()).results.note_collected(receipt.job)
+        return Done()
 
     async def _stop(self, request: ontology.Stop, _: AclMessage) -> Done:
         await self._service.cancel(request.job)
@@ -124,7 +131,18 @@ class JobRequests:
         return Saved(job=query.job, checkpoint=await self._offered.add(checkpoint.to_bytes))
 
     async def _tell_job(self, query: ontology.AskJob, _: AclMessage) -> Solve:
-        return (await (await self._service.open_store()).record(query.job)).job
+        record = await (await self._service.open_store()).record(query.job)
+        self._recalled.note(query.job, None)
+        return record.job
+
+    async def _part_of_problem(self, digest: str, begin: int, size: int) -> bytes:
+        """Jobs may share a problem. Any copy may be damaged or removed, so the latest recalled is tried first."""
+        store = await self._service.open_store()
+        recency = {job: position for position, job in enumerate(self._recalled)}
+        for job in sorted(store.jobs_with(digest), key=lambda job: recency.get(job, -1), reverse=True):
+            with contextlib.suppress(Refused):
+                return await store.problem(job, begin, size)
+        return b""
 
     async def _tell_jobs(self, query: ontology.AskJobs, _: AclMessage) -> Jobs:
         return await (await self._service.open_store()).page(query.before, query.unfinished)

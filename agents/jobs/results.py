@@ -5,25 +5,15 @@ from __future__ import annotations
 import logging
 from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple
 
 from maom.agents.fipa.errors import Refused
+from maom.agents.jobs.files import Place, changing
 from maom.agents.jobs.record import Record
-from maom.agents.jobs.storage import Storage, folder_name
+from maom.agents.jobs.storage import Storage
 
 logger = logging.getLogger(__name__)
 
 MOST_BYTES_IN_MEMORY = 2**28
-
-
-class Place(NamedTuple):
-    number: int
-    digest: str
-    """Of its problem."""
-
-    @classmethod
-    def of(cls, record: Record) -> Place:
-        return cls(record.number, record.job.problem.digest)
 
 
 class Results:
@@ -35,10 +25,10 @@ class Results:
         """By id, in the order in which the jobs finished."""
         self._collected: set[str] = set()
 
-    def folder_of(self, job: str) -> str:
+    def place_of(self, job: str) -> Place:
         if job not in self.places:
             raise Refused(f"there is no job {job}")
-        return folder_name(self.places[job].number, job)
+        return self.places[job]
 
     async def add(self, record: Record) -> None:
         self.places[record.job.job] = Place.of(record)
@@ -46,8 +36,11 @@ class Results:
             self.note_collected(record.job.job)
         if self._most_kept is not None and (surplus := len(self.places) - self._most_kept) > 0:
             earlier = [job for job in self._removable() if job != record.job.job]
-            for job in earlier[:surplus]:
-                await self.remove(job, f"most_kept is {self._most_kept}")
+            try:
+                for job in earlier[:surplus]:
+                    await self.remove(job, f"most_kept is {self._most_kept}")
+            except Refused as error:
+                logger.warning("More than most_kept jobs are kept: %s", error)
 
     def note_collected(self, job: str) -> None:
         if not self._is_durable and job in self.places:
@@ -55,7 +48,9 @@ class Results:
 
     async def remove(self, job: str, reason: str | None = None) -> None:
         """With a `reason`, no user has asked for it, so it is logged even by a quiet agent."""
-        await self._storage.run(partial(self._storage.remove, self.folder_of(job)))
+        folder = self.place_of(job).folder
+        with changing():
+            await self._storage.run(partial(self._storage.remove, folder))
         del self.places[job]
         self._collected.discard(job)
         if reason is None:
@@ -67,7 +62,7 @@ class Results:
         """Refuse a new job if memory holds all the uncollected results that it may."""
         if self._is_durable:
             return
-        sizes = {job: self._storage.bytes_in_memory(self.folder_of(job)) for job in self.places}
+        sizes = {job: self._storage.bytes_in_memory(place.folder) for job, place in self.places.items()}
         held = sum(sizes.values())
         uncollected = [size for job, size in sizes.items() if job not in self._collected]
         if sum(uncollected) > MOST_BYTES_IN_MEMORY:
@@ -80,7 +75,9 @@ class Results:
                 held -= sizes[job]
 
     def _removable(self) -> Iterable[str]:
-        return (job for job in self.places if self._is_durable or job in self._collected)
+        """A job that cannot be read may be unfinished, or a newer version's, so only a user removes it."""
+        readable = (job for job, place in self.places.items() if place.digest)
+        return (job for job in readable if self._is_durable or job in self._collected)
 
 
 def _full(limit: str) -> Refused:

@@ -140,7 +140,7 @@ class JobService:
         await store.load()
         self._is_loaded = True
         store.wake()
-        with self._agent.in_background(self._while_owner(store.keep_saving)):
+        with self._agent.in_background(self._while_owner(store.keep_retrying)):
             while True:
                 await store.until(lambda: store.queue and not store.unsaved)
                 await self._see_through(next(iter(store.queue.values())))

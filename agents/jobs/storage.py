@@ -6,7 +6,7 @@ import asyncio
 import contextlib
 import shutil
 import stat
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Protocol, TypeVar
 
@@ -17,10 +17,7 @@ from maom.core.io.files import sync_folder
 ResultT = TypeVar("ResultT")
 
 RECORD, PROBLEM, CHECKPOINT = "job.json", "problem.bin", "checkpoint.json"
-
-
-def folder_name(number: int, job: str) -> str:
-    return f"{number:06}-{job}"
+_SET_ASIDE = "handed-over.json"
 
 
 class Storage(Protocol):
@@ -29,6 +26,9 @@ class Storage(Protocol):
     async def run(self, act: Callable[[], ResultT]) -> ResultT: ...
 
     def claim(self) -> None: ...
+
+    def owner(self) -> bytes:
+        """It changes with each claim."""
 
     def folders(self) -> list[str]: ...
 
@@ -39,6 +39,9 @@ class Storage(Protocol):
         """Each file is replaced in one step, and the record last. Raises OSError or MaomError."""
 
     def remove(self, folder: str) -> None: ...
+
+    def set_aside(self, folders: Iterable[str]) -> None:
+        """They no longer count as stored. On disk their files stay, as the successor may have no disk."""
 
     def bytes_in_memory(self, folder: str) -> int: ...
 
@@ -52,12 +55,15 @@ class DiskStorage:
 
     def claim(self) -> None:
         """It also closes the jobs to the machine's other users."""
-        self._ownership.claim()
         with contextlib.suppress(OSError):
             self._jobs.chmod(self._jobs.stat().st_mode & ~stat.S_IRWXO)
+        self._ownership.claim()
+
+    def owner(self) -> bytes:
+        return self._ownership.latest_token()
 
     def folders(self) -> list[str]:
-        return sorted(record.parent.name for record in self._jobs.glob(f"*/{RECORD}"))
+        return [record.parent.name for record in self._jobs.glob(f"*/{RECORD}")]
 
     def read(self, folder: str, file: str, begin: int = 0, size: int | None = None) -> bytes:
         with (self._jobs / folder / file).open("rb") as opened:
@@ -85,6 +91,10 @@ class DiskStorage:
         (self._jobs / folder / RECORD).unlink(missing_ok=True)
         shutil.rmtree(self._jobs / folder, ignore_errors=True)
 
+    def set_aside(self, folders: Iterable[str]) -> None:
+        for folder in folders:
+            (self._jobs / folder / RECORD).replace(self._jobs / folder / _SET_ASIDE)
+
     def bytes_in_memory(self, folder: str) -> int:
         return 0
 
@@ -99,8 +109,11 @@ class MemoryStorage:
     def claim(self) -> None:
         """No other agent can reach it."""
 
+    def owner(self) -> bytes:
+        return b""
+
     def folders(self) -> list[str]:
-        return sorted(self._folders)
+        return list(self._folders)
 
     def read(self, folder: str, file: str, begin: int = 0, size: int | None = None) -> bytes:
         if file not in self._folders.get(folder, ()):
@@ -112,6 +125,10 @@ class MemoryStorage:
 
     def remove(self, folder: str) -> None:
         del self._folders[folder]
+
+    def set_aside(self, folders: Iterable[str]) -> None:
+        for folder in folders:
+            self.remove(folder)
 
     def bytes_in_memory(self, folder: str) -> int:
         return sum(map(len, self._folders[folder].values()))

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
 import logging
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from maom.agents import host
 from maom.agents.fipa.errors import Refused
 from maom.agents.fipa.ontology import Jobs, Outcome, Solve
+from maom.agents.jobs.files import JobFiles, Place, changing
 from maom.agents.jobs.ownership import NotOwner
-from maom.agents.jobs.record import Record, why_unreadable
-from maom.agents.jobs.results import Place, Results
-from maom.agents.jobs.storage import CHECKPOINT, PROBLEM, RECORD, DiskStorage, MemoryStorage, folder_name
+from maom.agents.jobs.record import Record
+from maom.agents.jobs.results import Results
+from maom.agents.jobs.storage import DiskStorage, MemoryStorage
 from maom.config.deployment import Deployment
 from maom.core.checkpoint import Checkpoint
-from maom.core.errors import MaomError
 
 logger = logging.getLogger(__name__)
-
-ResultT = TypeVar("ResultT")
 
 JOBS_TO_A_PAGE = 100  # With the longest names, a page still fits in a stanza.
 _RETRY_SECONDS = 0.5
@@ -43,15 +42,12 @@ class OpenJob:
     def __post_init__(self) -> None:
         self.saved = self.record.model_copy()
 
-    @property
-    def folder(self) -> str:
-        return folder_name(self.record.number, self.record.job.job)
-
 
 class JobStore:
     def __init__(self, deployment: Deployment | None) -> None:
         self.state, most_kept = (deployment.state, deployment.most_kept) if deployment else (None, None)
         self._storage = DiskStorage(self.state) if self.state else MemoryStorage()
+        self._files = JobFiles(self._storage)
         self.results = Results(self._storage, most_kept, bool(self.state))
         self.queue: dict[str, OpenJob] = {}
         """By id, in the order of arrival."""
@@ -76,41 +72,40 @@ class JobStore:
     def bytes_in_memory(self) -> int:
         return 0 if self.state else sum(map(self._storage.bytes_in_memory, self._storage.folders()))
 
+    async def owner(self) -> bytes:
+        return await self._storage.run(self._storage.owner)
+
     async def record(self, job: str) -> Record:
         """As it is in storage."""
         if job in self.queue:
             return self.queue[job].saved
-        return await self._read(job, RECORD, Record.model_validate_json)
+        return await self._storage.run(partial(self._files.record, self._place_of(job)))
 
-    async def problem(self, job: str) -> bytes:
-        return await self._read(job, PROBLEM, bytes)
+    async def problem(self, job: str, begin: int = 0, size: int | None = None) -> bytes:
+        return await self._storage.run(partial(self._files.problem, self._place_of(job), begin, size))
 
     async def checkpoint(self, job: str) -> Checkpoint | None:
         """Until the job has saved one, it is the checkpoint that the client gave to resume."""
-        return await self._storage.run(partial(self._checkpoint_in, self._folder_of(job)))
+        return await self._storage.run(partial(self._files.checkpoint, self._place_of(job)))
 
-    async def part_of_problem(self, digest: str, begin: int, size: int) -> bytes:
-        places = self._places().items()
-        job = next((job for job, place in places if place.digest == digest), None)
-        return b"" if job is None else await self._read(job, PROBLEM, bytes, begin, size)
+    def jobs_with(self, digest: str) -> list[str]:
+        """Those whose problem has this digest."""
+        return [place.job for place in self._places() if place.digest == digest]
 
     async def page(self, before: int | None, is_queue_only: bool) -> Jobs:
         """The latest jobs whose numbers are below `before`."""
-        places = self._places(is_queue_only)
-        numbers = sorted({place.number for place in places.values() if not before or place.number < before})
-        shown = set(numbers[-JOBS_TO_A_PAGE:])
-        listed = sorted((place.number, job) for job, place in places.items() if place.number in shown)
-        summaries = {
+        places = sorted(place for place in self._places(is_queue_only) if not before or place.number < before)
+        # Jobs from two folders may share a number, and a page must not end between them.
+        first = places[-JOBS_TO_A_PAGE:][0].number if places else 0
+        shown = [place for place in places if place.number >= first]
+        queued = {
             job: each.saved.summary(is_next=position == 0, unsaved=each.unsaved)
             for position, (job, each) in enumerate(self.queue.items())
         }
-        folders = [folder_name(number, job) for number, job in listed if job not in summaries]
-        for record in await self._storage.run(lambda: list(filter(None, map(self._record_in, folders)))):
-            summaries[record.job.job] = record.summary()
-        return Jobs(
-            jobs=[summaries[job] for _, job in listed if job in summaries],
-            earlier=min(shown) if len(numbers) > len(shown) else None,
+        jobs = await self._storage.run(
+            lambda: [queued.get(at.job) or self._files.summary(at) for at in shown]
         )
+        return Jobs(jobs=list(filter(None, jobs)), earlier=first if len(shown) < len(places) else None)
 
     async def until(self, holds: Callable[[], object]) -> None:
         """Wait for a condition, which is tested again after each change."""
@@ -121,48 +116,33 @@ class JobStore:
         self._changed.set()
         self._changed.clear()
 
-    def _places(self, is_queue_only: bool = False) -> dict[str, Place]:
-        queued = {job: Place.of(each.record) for job, each in self.queue.items()}
-        return queued if is_queue_only else self.results.places | queued
+    def _places(self, is_queue_only: bool = False) -> list[Place]:
+        queued = [Place.of(each.record) for each in self.queue.values()]
+        return queued if is_queue_only else [*self.results.places.values(), *queued]
 
-    def _folder_of(self, job: str) -> str:
-        return self.queue[job].folder if job in self.queue else self.results.folder_of(job)
-
-    async def _read(self, job: str, file: str, parse: Callable[[bytes], ResultT], *part: int) -> ResultT:
-        folder = self._folder_of(job)
-        try:
-            return await self._storage.run(lambda: parse(self._storage.read(folder, file, *part)))
-        except (OSError, ValueError) as error:
-            raise Refused(f"{folder}/{file} cannot be read: {why_unreadable(error)}") from None
-
-    def _record_in(self, folder: str) -> Record | None:
-        return self._unless_damaged(folder, RECORD, Record.model_validate_json)
-
-    def _checkpoint_in(self, folder: str) -> Checkpoint | None:
-        return self._unless_damaged(folder, CHECKPOINT, Checkpoint.model_validate_json)
-
-    def _unless_damaged(self, folder: str, file: str, parse: Callable[[bytes], ResultT]) -> ResultT | None:
-        """A file that is damaged, or of a newer format, is left where it is."""
-        try:
-            return parse(self._storage.read(folder, file))
-        except FileNotFoundError:
-            return None
-        except (OSError, ValueError) as error:
-            logger.warning("%s/%s is passed over: %s", folder, file, why_unreadable(error))
-            return None
+    def _place_of(self, job: str) -> Place:
+        return Place.of(self.queue[job].record) if job in self.queue else self.results.place_of(job)
 
     # Changing.
 
+    async def claim(self) -> None:
+        """Take the storage over from whoever had it."""
+        with changing():
+            await self._in_turn(partial(self._storage.run, self._storage.claim))
+
     async def load(self) -> None:
-        """Take the storage over from whoever had it, with all that it holds."""
+        """Where the storage cannot be claimed, its jobs can still be read, and the first write claims it."""
+        try:
+            await self.claim()
+        except Refused as error:
+            logger.warning("No job can be stored for now: %s", error)
         await self._in_turn(self._load)
 
     async def add(self, job: Solve, packed: bytes, checkpoint: bytes) -> None:
         async def add() -> None:
             if job.job not in self:
                 record = Record(number=self._last_number + 1, job=job, submitted_at=host.unix_time())
-                if failure := await self._write(record, packed, checkpoint):
-                    raise Refused(failure)
+                await self._storage.run(partial(self._files.write, record, packed, checkpoint))
                 self._last_number, self.queue[job.job] = record.number, OpenJob(record)
 
         await self._in_turn(add)
@@ -170,13 +150,20 @@ class JobStore:
     async def adopt(self, record: Record, packed: bytes, checkpoint: bytes) -> None:
         """Store another decision maker's job, for the next `load`. A result that is here already stays."""
 
-        async def adopt() -> None:
-            folder = folder_name(record.number, record.job.job)
-            own = await self._storage.run(partial(self._record_in, folder))
-            if not (own and own.is_finished) and (failure := await self._write(record, packed, checkpoint)):
-                raise Refused(failure)
+        def adopt() -> None:
+            with contextlib.suppress(Refused):
+                if self._files.record(Place.of(record)).is_finished:
+                    return
+            self._files.write(record, packed, checkpoint)
 
-        await self._in_turn(adopt)
+        await self._in_turn(partial(self._storage.run, adopt))
+
+    async def set_aside(self, jobs: Iterable[str]) -> None:
+        """These belong to another decision maker now."""
+        folders = [self._place_of(job).folder for job in jobs]
+        self.queue, self.results.places = {}, {}
+        with changing():
+            await self._in_turn(partial(self._storage.run, partial(self._storage.set_aside, folders)))
 
     async def note(self, opened: OpenJob, outcome: Outcome, checkpoint: bytes = b"") -> None:
         """Record how a running job stands."""
@@ -197,10 +184,10 @@ class JobStore:
         await self.save(opened)
 
     async def save(self, opened: OpenJob) -> None:
-        """One attempt. If it fails, `unsaved` says why, and `keep_saving` goes on trying."""
+        """One attempt. If it fails, `unsaved` says why, and `keep_retrying` goes on trying."""
         await self._in_turn(partial(self._save, opened))
 
-    async def keep_saving(self) -> None:
+    async def keep_retrying(self) -> None:
         while True:
             await self.until(lambda: self.unsaved)
             await asyncio.sleep(_RETRY_SECONDS)
@@ -216,8 +203,9 @@ class JobStore:
         await self._in_turn(flush)
 
     async def remove(self, job: str) -> None:
-        if job in self.queue:
-            raise Refused(f"job {job} has not finished: cancel it first")
+        if opened := self.queue.get(job):
+            advice = f"it is not saved yet: {opened.unsaved}" if opened.unsaved else "cancel it first"
+            raise Refused(f"job {job} has not finished: {advice}")
         await self._in_turn(partial(self.results.remove, job))
 
     async def make_room(self) -> None:
@@ -245,54 +233,49 @@ class JobStore:
         await asyncio.shield(task)
 
     async def _load(self) -> None:
-        def scan() -> tuple[list[Record], list[tuple[float, Place, str]]]:
-            self._storage.claim()
-            unfinished, finished = [], []
-            for record in filter(None, map(self._record_in, self._storage.folders())):
-                if record.is_finished:
-                    finished.append((record.saved_at, Place.of(record), record.job.job))
-                else:
-                    unfinished.append(record)
-            return sorted(unfinished, key=lambda record: record.number), sorted(finished)
+        unfinished, finished = await self._storage.run(self._scan)
+        self.results.places = {place.job: place for place in finished}
+        earlier, self.queue = self.queue, {}
+        for record in unfinished:
+            own = earlier.get(job := record.job.job)
+            if job not in self.results.places:
+                # What this agent could not save still stands, unless another has gone on with the job since.
+                self.queue[job] = own if own and own.unsaved and own.saved == record else OpenJob(record)
+        self._last_number = max((place.number for place in self._places()), default=0)
 
-        unfinished, finished = await self._storage.run(scan)
-        self.results.places = {job: place for _, place, job in finished}
-        self.queue = {
-            record.job.job: OpenJob(record)
-            for record in unfinished
-            if record.job.job not in self.results.places
-        }
-        self._last_number = max((place.number for place in self._places().values()), default=0)
+    def _scan(self) -> tuple[list[Record], list[Place]]:
+        """The unfinished jobs in the order of arrival, and the others in the order in which they finished."""
+        unfinished, finished = [], []
+        for place in self._files.places():
+            try:
+                record = self._files.record(place)
+            except Refused as error:
+                logger.warning("%s", error)
+                finished.append((0.0, place))
+                continue
+            if record.is_finished:
+                finished.append((record.saved_at, Place.of(record)))
+            else:
+                unfinished.append(record)
+        return unfinished, [place for _, place in sorted(finished)]
 
     async def _save(self, opened: OpenJob) -> None:
         record, checkpoint, job = opened.record.model_copy(), opened.new_checkpoint, opened.record.job.job
         if self.queue.get(job) is not opened:  # Its end has been saved, or the store has been loaded anew.
             return
-        earlier, opened.unsaved = opened.unsaved, await self._write(record, b"", checkpoint)
-        if opened.unsaved:
-            if not earlier:
-                logger.warning("Job %s is not saved, and will be tried until it is: %s", job, opened.unsaved)
+        try:
+            await self._storage.run(partial(self._files.write, record, b"", checkpoint))
+        except Refused as error:  # A full disk must not end the search.
+            if not opened.unsaved:
+                logger.warning("Job %s is not saved, and will be tried until it is: %s", job, error)
+            opened.unsaved = str(error)
             self.on_failure(job, opened.unsaved)
             return
-        if earlier:
+        if opened.unsaved:
             logger.warning("Job %s is saved", job)
-        opened.saved = record
+        opened.saved, opened.unsaved = record, None
         if opened.new_checkpoint is checkpoint:
             opened.new_checkpoint = b""
         if record.is_finished:
             del self.queue[job]
             await self.results.add(record)
-
-    async def _write(self, record: Record, packed: bytes, checkpoint: bytes) -> str | None:
-        """Return why it failed, as a full disk must not end the search."""
-        folder = folder_name(record.number, record.job.job)
-        files = {PROBLEM: packed, CHECKPOINT: checkpoint, RECORD: record.model_dump_json().encode() + b"\n"}
-        files = {name: data for name, data in files.items() if data}
-        try:
-            await self._storage.run(partial(self._storage.write, folder, files))
-        except NotOwner:
-            raise
-        except (MaomError, OSError) as error:
-            cause = getattr(error.__cause__ or error, "strerror", None) or error
-            return f"the state folder cannot be written: {cause}"
-        return None

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import asyncio
 import logging
-from collections.abc import AsyncIterator
+from collections.abc import Awaitable, Callable
+from functools import partial
 
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.agent import FipaAgent
@@ -36,11 +38,11 @@ class MobileAgent(FipaAgent):
         """All that a successor needs, as JSON."""
         raise NotImplementedError
 
-    async def stored_parts(self) -> AsyncIterator[bytes]:
-        """What may be too large for memory. The successor takes these over first, one at a time."""
-        nothing: tuple[bytes, ...] = ()
-        for part in nothing:
-            yield part
+    async def send_stored(self, send: Callable[[bytes], Awaitable[None]]) -> None:
+        """Send, in parts, what may be too large for memory. The successor takes each over before the state."""
+
+    async def conclude_handover(self) -> None:
+        """The successor has the role."""
 
     async def take_over(self, state: bytes) -> None:
         raise NotImplementedError
@@ -71,10 +73,10 @@ class Migration:
                 )
             # If any of this fails, the next renewal puts the agent back on duty.
             state = await agent.hand_over()
-            async for part in agent.stored_parts():
-                await self._give(successors[0], part, is_last=False)
+            await agent.send_stored(partial(self._give, successors[0], is_last=False))
             await self._give(successors[0], state, is_last=True)
             registration.standby = True
+            await asyncio.shield(agent.conclude_handover())
         logger.info("Handed over to %s", name_of(successors[0]))
         return Moved(address=successors[0])
 

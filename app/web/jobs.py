@@ -55,7 +55,7 @@ class PageJobs:
     async def _ask_for_outcome(self, job: str) -> None:
         """The page learns how a job ended from the answer, which is sent only to those who ask."""
         with contextlib.suppress(MaomError):
-            await self._jobs.request(Collect(job=job, only_watching=True), Outcome, _LONGEST_FOLLOWED_SECONDS)
+            await self._jobs.request(Collect(job=job), Outcome, _LONGEST_FOLLOWED_SECONDS)
 
     async def list(self, latest: int) -> list[dict[str, Any]]:
         """Newest first: so many of the latest jobs, and any earlier one that is unfinished."""

@@ -8,7 +8,7 @@ ROUTINE = "routine"
 _TYPES = {
     *("register", "lease", "deregister", "search", "watch-directory", "listing"),
     *("watch-progress", "report", "ask-jobs", "jobs", "ask-agent", "agent-state"),
-    *("island-status", "island-orders", "ask-job", "ask-checkpoint", "ask-chunk", "release"),
+    *("island-status", "island-orders", "ask-job", "ask-checkpoint", "ask-chunk", "release", "collected"),
 }
 
 

@@ -14,6 +14,7 @@ from maom.inspector.state.search import cost_text
 _BY_TYPE = {
     "accepted": "{a} has stored the job, and will solve it in its turn",
     "collect": "{a} asks {b} for the job's result, whenever it is ready",
+    "collected": "{a} tells {b} that the result has arrived",
     "ask-job": "{a} asks {b} for a job as it was submitted",
     "ask-jobs": "{a} asks {b} which jobs it has",
     "remove-job": "{a} asks {b} to delete a finished job",

@@ -1,11 +1,13 @@
 """A few of the random schedules that benchmarks/schedules.py runs by the hundred."""
 
+import contextlib
 import importlib
 
 import pytest
 from rounds import SCHEDULES
 
-from maom.agents.jobs.store import JobStore
+from maom.agents.fipa.errors import Refused
+from maom.agents.jobs.files import JobFiles
 
 
 @pytest.fixture
@@ -32,13 +34,13 @@ def test_the_check_notices_a_store_that_takes_a_failed_save_for_done(schedules, 
         {"at": at, "full_disk": "decision-maker", "until": at + 2} for at in (2, 6, 10)
     ]
     monkeypatch.setattr(schedules, "arguments", lambda seed: options)
-    write = JobStore._write
+    write = JobFiles.write
 
-    async def careless(store, record, packed, checkpoint):
-        failure = await write(store, record, packed, checkpoint)
-        return failure if packed else None
+    def careless(files, record, packed, checkpoint):
+        with contextlib.nullcontext() if packed else contextlib.suppress(Refused):
+            write(files, record, packed, checkpoint)
 
-    monkeypatch.setattr(JobStore, "_write", careless)
+    monkeypatch.setattr(JobFiles, "write", careless)
     assert any("has changed" in promise for promise in schedules.check_jobs(1)[1])
 
 

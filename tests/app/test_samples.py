@@ -77,13 +77,14 @@ async def test_a_job_of_a_newer_format_is_named_and_left_alone(tmp_path, caplog)
     await loaded("jobs-1", tmp_path)
     (record,) = tmp_path.glob("jobs/*/job.json")
     record.write_text(text := newer(record.read_text()))
-    assert not (await (await reloaded(tmp_path)).page(None, False)).jobs
+    (summary,) = (await (await reloaded(tmp_path)).page(None, False)).jobs
+    assert "format 2 needs a newer MAOM" in summary.name
     assert "format 2 needs a newer MAOM" in caplog.text
     assert record.read_text() == text
 
 
 async def test_jobs_of_a_newer_format_do_not_migrate(tmp_path):
-    (part,) = [part async for part in handover.exported(await loaded("jobs-1", tmp_path))]
+    part = await handover.Handover(await loaded("jobs-1-unfinished", tmp_path)).unfinished()
     with pytest.raises(Refused, match="format 2 needs a newer MAOM"):
         await handover.adopt(JobStore(None), newer(part.decode()).encode())
 

@@ -35,6 +35,18 @@ async def cancelled(society, problem=None):
     return job
 
 
+async def has_no_queue(society):
+    return not await society.jobs.summaries(unfinished=True)
+
+
+async def migrate(society, name):
+    async def one_stands_by():
+        return any(entry.standby for entry in await society.jobs.agents())
+
+    await until(one_stands_by)
+    await society.jobs.agent.request(society.agents[name].address, Move(), expect=Moved, timeout=120)
+
+
 async def restart(society, **changes):
     await society.crash("decision-maker")
     await society.add("decision-maker", **changes)
@@ -55,17 +67,58 @@ async def test_no_number_of_jobs_removes_a_result_and_all_of_them_migrate(prosod
     assert [job.status for job in before] == ["finished", *["cancelled"] * 111]
     assert await society.jobs.summaries(latest=101) == before[-101:]
 
-    heir = await society.add("decision-maker", "heir", standby=True, state=tmp_path / "elsewhere")
-    await until(lambda: any(entry.standby for entry in society.agents["decision-maker"]._entries))
-    mover = society.agents["decision-maker"].address
-    assert (
-        await society.jobs.agent.request(mover, Move(), expect=Moved, timeout=120)
-    ).address == heir.address
+    await society.add("decision-maker", "heir", standby=True, state=tmp_path / "elsewhere")
+    await migrate(society, "decision-maker")
+    assert not list(tmp_path.glob("state/jobs/*/job.json"))
     assert await society.jobs.summaries() == before
     for outcome in (first, long):
         assert await society.jobs.collect(outcome.job) == outcome
         assert (await society.jobs.recall(outcome.job))[1].digest() == society.problem.digest()
         assert (await society.jobs.checkpoint(outcome.job)).cost == outcome.report.cost
+
+
+@pytest.mark.parametrize("folder", ["state", "elsewhere", None])
+async def test_no_job_comes_back_with_a_migration(prosody, society_on, tmp_path, folder):
+    society = await society_on(prosody, *ROLES, reply_seconds=2, lease_seconds=12)
+    await society.add("decision-maker", "heir", standby=True, state=folder and tmp_path / folder)
+    kept, removed = await solved(society), await society.submit()
+    await migrate(society, "decision-maker")
+    await society.jobs.cancel(removed)
+    await until(lambda: has_no_queue(society))
+    await society.jobs.remove(removed)
+    running = await society.submit()
+    await migrate(society, "heir")
+    assert list(await listed(society)) == [kept.job, running]
+    assert await society.jobs.collect(kept.job) == kept
+
+
+async def test_a_damaged_job_is_listed_and_harms_no_other(prosody, society_on, tmp_path):
+    society = await society_on(prosody, *ROLES, reply_seconds=2, lease_seconds=12)
+    first, intact, last = [(await solved(society)).job for _ in range(3)]
+    for job, file in ((first, "problem.bin"), (last, "job.json"), (last, "problem.bin")):
+        next(tmp_path.glob(f"state/jobs/*{job}/{file}")).write_text("{")
+    assert (await society.jobs.recall(intact))[1].digest() == society.problem.digest()
+    await restart(society)
+    assert (await listed(society))[last].name.endswith("job.json cannot be read: it is damaged")
+    await society.jobs.remove(last)
+    assert len(list(tmp_path.glob("state/jobs/*"))) == 2
+
+
+async def test_an_unsaved_cancel_outlasts_a_lapse_of_the_lease(prosody, disk, society_on):
+    society = await society_on(prosody, *ROLES, reply_seconds=2, state=disk.path)
+    await society.begin()
+    queued = await society.submit()
+    disk.fill()
+    for job in (queued, society.job):
+        with pytest.raises(Refused, match="until that is saved"):
+            await society.jobs.cancel(job)
+    with pytest.raises(Refused, match="it is not saved yet"):
+        await society.jobs.remove(queued)
+    await society.agents["decision-maker"].set_on_duty(False)  # Its next renewal puts it back.
+    assert await unsaved(society) == {queued, society.job}
+    disk.clear()
+    await until(lambda: has_no_queue(society))
+    assert [job.status for job in await society.jobs.summaries()] == ["cancelled", "cancelled"]
 
 
 async def test_most_kept_removes_the_earliest_finished_and_says_so(prosody, society_on, caplog):
@@ -85,7 +138,7 @@ async def test_without_a_state_folder_only_collected_results_make_way(prosody, s
     society = await society_on(prosody, *ROLES, state=None, most_kept=2)
     waiting = [await society.submit(generations=1) for _ in range(2)]
     for job in waiting:
-        await society.jobs.request(Collect(job=job, only_watching=True), Outcome)
+        await society.jobs.request(Collect(job=job), Outcome)
     with pytest.raises(Refused, match=r"nobody has collected \(most_kept is 2\)"):
         await society.submit()
     await society.jobs.collect(waiting[1])
@@ -99,7 +152,7 @@ async def test_without_a_state_folder_large_jobs_fill_the_store(prosody, society
     large = maom.QAP(*np.random.default_rng(0).integers(200, size=(2, 300, 300)))
     small = await solved(society)
     job = await society.submit(large, time_limit=0.1)
-    await society.jobs.request(Collect(job=job, only_watching=True), Outcome)
+    await society.jobs.request(Collect(job=job), Outcome)
     with pytest.raises(Refused, match="full of results that nobody has collected"):
         await society.submit()
     assert list(await listed(society)) == [small.job, job]

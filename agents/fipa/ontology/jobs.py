@@ -62,8 +62,12 @@ class Collect(AboutJob):
     """Answered with the outcome, when the job has one."""
 
     type: Literal["collect"] = "collect"
-    only_watching: bool = False
-    """No user gets the result this way, so it does not count as collected."""
+
+
+class Collected(AboutJob):
+    """The outcome has reached a user, so a decision maker with no state folder may drop it."""
+
+    type: Literal["collected"] = "collected"
 
 
 class RemoveJob(AboutJob):
