@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
-from numba.core import event, registry
+from numba.core import compiler_lock, config, event, registry
 
 from maom.core.jit.cache import FolderCache
 from maom.core.jit.inlining import KernelCompiler, Routine
@@ -28,9 +28,7 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], options: dict[str, Any]) -> None:
         super().__init__(function, {}, options, KernelCompiler)
         self._routine = Routine(function, options)
-        # With no writable folder, each process compiles anew.
-        with contextlib.suppress(RuntimeError, OSError):
-            self._cache = FolderCache(function)
+        self._cache = FolderCache(function)
 
     @property
     def _numba_type_(self) -> Any:
@@ -39,8 +37,8 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
 
     def compile(self, signature: Any) -> Any:
         # Another process would have to import a plug-in's module, which may do anything.
-        is_shared = self.__module__.startswith("maom.") and isinstance(self._cache, FolderCache)
-        if is_shared and pool.is_usable and not self._is_cached(signature):
+        is_ours = self.__module__.startswith("maom.")
+        if is_ours and not self._is_cached(signature) and self._cache.is_writable and pool.is_usable:
             details = {"dispatcher": self, "args": signature, "return_type": None}
             with event.trigger_event("numba:compile", data=details):
                 may_wait = _may_wait.get()
@@ -50,7 +48,8 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
                 done.result()
             if not self._is_cached(signature):
                 pool.give_up(f"{self.__name__} did not reach the cache")
-        return super().compile(signature)
+        with _jit_enabled():
+            return super().compile(signature)
 
     def _is_cached(self, signature: Any) -> bool:
         return signature in self.overloads or self._cache.holds(signature, self.targetctx)
@@ -79,7 +78,19 @@ def routine(function: Function) -> Function:
 
 def load_compiler() -> None:
     """The first compilation would do this, but a process of the pool has time for it beforehand."""
-    registry.cpu_target.target_context.refresh()
+    with _jit_enabled():
+        registry.cpu_target.target_context.refresh()
+
+
+@contextlib.contextmanager
+def _jit_enabled() -> Iterator[None]:
+    """Kernels cannot run as Python, so NUMBA_DISABLE_JIT holds only for the user's own functions."""
+    with compiler_lock.global_compiler_lock:
+        setting, config.DISABLE_JIT = config.DISABLE_JIT, 0
+        try:
+            yield
+        finally:
+            config.DISABLE_JIT = setting
 
 
 def is_compiling() -> bool:
