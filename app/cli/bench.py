@@ -13,7 +13,7 @@ from maom.cli.interrupts import stop_on_signals
 from maom.cli.problem_options import FILE
 from maom.cli.terminal import say
 from maom.core.errors import InputError, MaomError
-from maom.output.text import printable
+from maom.output.text import counted, printable
 
 KERNEL_FORMAT_VERSION = 1
 RESULTS = Path("build", "bench")
@@ -121,8 +121,8 @@ def run(
         **{name: {"command": command} for name, command in _named("--external", external)},
     }
     folder = out or RESULTS / (file.stem if file else "quick")
-    click.echo(_run_experiment(file, overrides, only, jobs, folder, replace, retry_failed), nl=False)
-    say(f"The results are in {folder}")
+    text, failed = _run_experiment(file, overrides, only, jobs, folder, replace, retry_failed)
+    _show_results(text, folder, failed)
 
 
 @bench.command()
@@ -149,9 +149,17 @@ def reproduce(
     """
     from maom.bench.reproduction import paper_experiment, write_paper_tables
 
-    _run_experiment(None, paper_experiment() | overrides, only, jobs, out, replace, retry_failed)
-    click.echo(write_paper_tables(out), nl=False)
-    say(f"The results are in {out}")
+    _, failed = _run_experiment(None, paper_experiment() | overrides, only, jobs, out, replace, retry_failed)
+    _show_results(write_paper_tables(out), out, failed)
+
+
+def _show_results(text: str, folder: Path, failed: int) -> None:
+    click.echo(text, nl=False)
+    say(f"The results are in {folder}")
+    if failed:
+        raise MaomError(
+            f"{counted(failed, 'run')} failed: report.md says why, and --retry-failed tries again"
+        )
 
 
 def _run_experiment(
@@ -162,8 +170,11 @@ def _run_experiment(
     folder: Path,
     replace: bool,
     retry_failed: bool,
-) -> str:
-    """Do the runs that `folder` lacks, and return the report."""
+) -> tuple[str, int]:
+    """Do the runs that `folder` lacks. Return the report, and how many of the runs asked for have failed.
+
+    Those that failed in an earlier command count too, or running it twice would turn failure into success.
+    """
     from maom.bench.experiment import load_experiment
     from maom.bench.plan import outstanding, plan
     from maom.bench.progress import show_progress
@@ -186,7 +197,8 @@ def _run_experiment(
         run_jobs(to_do, store, on_run, stop, jobs, make_plan)
     if stop.is_set():
         raise MaomError(f"interrupted: finished runs are in {folder}, and the same command does the rest")
-    return write_report(folder)
+    failed = {each.key for each in store.read() if each.outcome.error}
+    return write_report(folder), sum(job.key in failed for job in wanted)
 
 
 @bench.command()

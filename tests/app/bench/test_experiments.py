@@ -122,13 +122,18 @@ def test_a_peer_gets_the_cpu_time_of_all_workers_and_its_answer_is_recomputed(be
 def test_failures_are_recorded_and_can_be_retried(bench, program, saved):
     fragile = "import os, sys; print(*range(6)) if os.path.exists('mended') else sys.exit('no licence')"
     command = [*SMALL, "--external", f"fragile={program(fragile)}"]
-    code, table, _ = bench(*command, "--external", f"wrong={program('print(0, 1, 2, 3, 4, 4)')}")
-    assert code == 0
+    code, table, errors = bench(*command, "--external", f"wrong={program('print(0, 1, 2, 3, 4, 4)')}")
+    assert (code, "2 runs failed" in errors) == (1, True)
+    assert Path("out/report.md").read_text() == table
     assert "fragile failed on uniform:6:1, seed 1: exit code 1: no licence" in table
     assert "wrong failed on uniform:6:1, seed 1: printed no line with a feasible solution" in table
     Path("mended").touch()
-    assert "fragile failed" in bench(*command)[1]
-    assert "fragile failed" not in bench(*command, "--retry-failed")[1]
+    code, table, errors = bench(*command)
+    assert (code, "fragile failed" in table, "1 run failed" in errors) == (1, True, True)
+    # The folder still holds the failure of the variant "wrong", which this command does not ask for.
+    code, table, _ = bench(*command, "--retry-failed")
+    assert (code, "fragile failed" in table, "wrong failed" in table) == (0, False, True)
+    assert bench("report", "out")[0] == 0
 
 
 def test_a_peer_that_overruns_is_killed(bench, program, saved):

@@ -38,6 +38,18 @@ def test_the_six_tables_put_our_figures_beside_the_papers(bench, saved, qaplib, 
     assert r"\begin{tabular}" in (tmp_path / "out" / "tables" / "table-6.tex").read_text()
 
 
+@pytest.mark.usefixtures("no_plots")
+def test_a_failed_run_gives_exit_code_1_after_the_tables(bench, qaplib, monkeypatch, tmp_path):
+    def crash(*_, **__):
+        raise RuntimeError("crashed")
+
+    monkeypatch.setenv("MAOM_QAPLIB", str(qaplib))
+    monkeypatch.setattr("maom.solve", crash)
+    code, out, errors = bench("reproduce", "--seeds", 1, "--only", "paper,tai50a", "--out", "out")
+    assert (code, "1 run failed" in errors) == (1, True)
+    assert (tmp_path / "out" / "paper-tables.md").read_text() == out
+
+
 def test_an_experiment_file_named_like_the_command_is_still_run(bench, tmp_path):
     (tmp_path / "reproduce").write_text("instances = []")
     code, _, errors = bench("reproduce")
