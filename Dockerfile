@@ -21,7 +21,8 @@ RUN apt-get update \
     && rm -rf /var/cache/maom
 
 # The kernels, compiled for this machine's processor. A type that is left out is compiled when first needed.
-# numba's cache goes by the sources' times, and Docker's does not, so those are fixed.
+# Any user can load them, even from a read-only file system.
+# Python's bytecode goes by the sources' times, and Docker's cache does not, so those are fixed.
 ARG KERNEL_TYPES="int16 float32 int32 float64 int64 sparse coloring auction"
 COPY core /opt/maom/core
 RUN find /opt/maom/core -name '*.py' -exec touch -d 2000-01-01 {} + \

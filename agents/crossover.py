@@ -8,6 +8,8 @@ from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.errors import Refused
 from maom.agents.fipa.ontology import Batch, Cross
 from maom.agents.worker import Job, Worker
+from maom.config.settings import Settings
+from maom.core.problem import Duty
 
 
 class CrossoverAgent(Worker[None]):
@@ -18,6 +20,9 @@ class CrossoverAgent(Worker[None]):
     def __init__(self, address: str, password: str) -> None:
         super().__init__(address, password)
         self.on_task(Cross, self._cross)
+
+    def search_duty(self, settings: Settings) -> Duty:
+        return "cross"
 
     def take_on(self, job: Job) -> None:
         job.space.warm_up("cross")

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from maom.agents import host, names
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Content, Done
-from maom.agents.fipa.errors import ConversationError, Refused, describe
+from maom.agents.fipa.errors import ConversationError, FinalRefusal, Refused, describe
 from maom.agents.fipa.ontology import Helpers, Lost, Parcel, Prepare, Released
 from maom.agents.jobs import faults
 from maom.agents.platform.addresses import name_of
@@ -116,6 +116,8 @@ class Team:
         self._older: Parcel | None = None
         self._packing = asyncio.Lock()
         self._latest_cause = "none is registered"
+        self._failed_searchers: set[str] = set()
+        """The addresses of those that failed in a way that may pass, and so are worth waiting for."""
         self._giving_up: asyncio.TimerHandle | None = None
         self._waking = agent.submit(self._wake_at_end())
 
@@ -208,6 +210,10 @@ class Team:
         member.fault = str(reason)
         if member.role == names.LOCAL_SEARCH:
             self._latest_cause = str(reason)
+            if isinstance(reason, FinalRefusal):
+                self._failed_searchers.discard(member.address)
+            elif is_fault:
+                self._failed_searchers.add(member.address)
         if is_fault and not self._run.over.is_set():
             self._run.note_fault(faults.DROPPED, member.address, member.fault)
         self._agent.give_up_on(member.address, str(reason))
@@ -244,6 +250,8 @@ class Team:
             try:
                 await self._prepare(member, _PREPARE_AGAIN_SECONDS if was_ready else PREPARE_SECONDS)
                 was_ready = True
+            except FinalRefusal as refusal:
+                return self._leave_out(entry, refusal)
             except ConversationError as error:
                 self.drop(member, error)
             except Exception as error:
@@ -265,6 +273,15 @@ class Team:
         del self._members[entry], self._tasks[entry]
         self._note_change()
 
+    def _leave_out(self, entry: Entry, refusal: FinalRefusal) -> None:
+        """It is not asked again in this job, and the job does not wait for it."""
+        del self._tasks[entry]
+        self.drop(self._members.pop(entry), refusal)
+        if self._policy.needs_every_worker:
+            self._run.end("failure", str(refusal))
+        elif entry.role == names.LOCAL_SEARCH and self.desertion and not self._failed_searchers:
+            self._run.end("failure", self.desertion)
+
     async def _prepare(self, member: Member, timeout: float) -> None:
         run = self._run
         brief = Prepare(
@@ -279,6 +296,8 @@ class Team:
         )
         try:
             await self._agent.request(member.address, brief, expect=Done, timeout=timeout)
+        except FinalRefusal:
+            raise
         except Refused:  # The worker may be older than the problem's format.
             if (older := await self._older_parcel()) is None:
                 raise

@@ -42,8 +42,9 @@ from maom.agents.platform.migration import MobileAgent
 from maom.config.plugins import ALLOCATIONS
 from maom.config.settings import Settings
 from maom.core.learning.mean import RunningMeans
+from maom.core.memory import check_memory
 from maom.core.plugins import plugin_name
-from maom.core.problem import Cost, Problem, SearchSpace, Solutions, StopFlag
+from maom.core.problem import Cost, Duty, Problem, SearchSpace, Solutions, StopFlag
 
 ResultT = TypeVar("ResultT")
 MemoryT = TypeVar("MemoryT")
@@ -197,6 +198,10 @@ class Worker(MobileAgent, Generic[MemoryT]):
         self.on_request(ontology.Stop, self._halt)
         self.on_request(ontology.Release, self._release)
 
+    def search_duty(self, settings: Settings) -> Duty:
+        """Which operators it runs. They decide how much memory it needs, and these need the least."""
+        return "perturb"
+
     def take_on(self, job: Job) -> MemoryT:
         """Get ready for a job, on the agent's own thread."""
         raise NotImplementedError
@@ -293,16 +298,18 @@ class Worker(MobileAgent, Generic[MemoryT]):
         Network.of(self).set_for_job(brief.settings.network)
         if self._sent_before[0] != brief.job:
             self._sent_before = brief.job, self.message_counter.tally()
-        known, packed = None, b""
+        known, packed, who = None, b"", f"a {self.role} agent"
         if self._held is not None and self._held[0].brief.problem == brief.problem:
             known = self._held[0].problem
         else:
+            transfer.check_room_for(brief.problem, who)
             packed = await transfer.collect(self, message.sender, brief.problem, brief.settings.reply_seconds)
         self._drop_job()
         legacy, self._legacy = self._legacy, Legacy()
 
         def new_job() -> Job:
-            problem = transfer.unpack(brief.problem.kind, packed) if known is None else known
+            problem = transfer.unpack(brief.problem.kind, packed, who) if known is None else known
+            check_memory(problem.memory_for(self.search_duty(brief.settings)), f"for this problem, {who}")
             space = problem.search_space(brief.settings.operators(problem.kind))
             return Job(brief, self.role, message.sender, problem, space)
 

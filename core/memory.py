@@ -1,39 +1,51 @@
-"""Refuses beforehand what would not fit in this machine's memory, or in its container's."""
+"""Refuses beforehand what would not fit in memory, as the system would kill the process without a word."""
 
-import contextlib
-import ctypes
-import os
-import struct
-import sys
+import gc
+import math
+import mmap
 from pathlib import Path
 
 from maom.core.errors import InputError
 
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+MIB = 2**20
+
+_LEAST_DATA_BYTES = 120 * MIB
+"""What an agent holds once it has loaded numba and the kernels, which it does after it has been checked."""
+_CODE_BYTES = 30 * MIB
+"""The part of the libraries' code that must stay in memory for a search to run at its speed."""
+
+
+class NotEnoughMemory(InputError):
+    """Something would not fit, and the message gives the figures."""
 
 
 def total_memory() -> int | None:
-    """In bytes. None where the system does not say."""
-    limits = []
-    with contextlib.suppress(ValueError, OSError):
-        limits.append(_physical_memory())
-    for path in _CONTAINER_LIMITS:
-        with contextlib.suppress(ValueError, OSError):
-            limits.append(int(Path(path).read_text()))
-    return min((limit for limit in limits if limit > 0), default=None)
+    """The bytes of the machine, or of the tightest limit on this process. None if the system does not say."""
+    import proclimits  # Imported late, as `import maom` would otherwise wait for it.
+
+    budget = proclimits.get_memory_budget()
+    limits = proclimits.get_machine_memory_bytes(), budget.limit if budget else None
+    return min(filter(None, limits), default=None)
 
 
-def _physical_memory() -> int:
-    if sys.platform != "win32":
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    # MEMORYSTATUSEX: its own size, the load, the total, and six more fields.
-    layout = struct.Struct("IIQ48x")
-    status = ctypes.create_string_buffer(layout.pack(layout.size, 0, 0))
-    ctypes.WinDLL("kernel32").GlobalMemoryStatusEx(status)  # If it fails, the total stays 0.
-    return int(layout.unpack_from(status)[2])
+def used_memory() -> int:
+    """The bytes that this process needs already. Only Linux says more than the least."""
+    try:
+        _, resident, from_files, *_ = map(int, Path("/proc/self/statm").read_text().split())
+    except (OSError, ValueError):
+        resident = from_files = 0
+    return max((resident - from_files) * mmap.PAGESIZE, _LEAST_DATA_BYTES) + _CODE_BYTES
 
 
-def check_memory(needed: float, what: str, advice: str = "") -> None:
-    if (total := total_memory()) is not None and needed > total:
-        figures = f"about {needed / 1e9:.1f} GB of memory, and there is {total / 1e9:.1f} GB"
-        raise InputError(f"{what} needs {figures}{advice}")
+def spare_memory() -> float:
+    return (total_memory() or math.inf) - used_memory()
+
+
+def check_memory(more: float, what: str, advice: str = "") -> None:
+    """Raise NotEnoughMemory unless this process can take `more` bytes. The figure includes what it has."""
+    if more <= spare_memory():
+        return
+    gc.collect()  # An earlier job's tables refer to each other, so only the collector frees them.
+    if (total := total_memory()) and (needed := used_memory() + more) > total:
+        figures = f"about {math.ceil(needed / MIB):,} MiB of memory, and there is {total // MIB:,} MiB"
+        raise NotEnoughMemory(f"{what} needs {figures}{advice}")

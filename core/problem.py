@@ -30,6 +30,9 @@ from maom.core.types import Solutions as Solutions
 from maom.core.types import StopFlag as StopFlag
 
 Duty = Literal["walk", "improve", "perturb", "cross", "archive"]
+Purpose = Literal[Duty, "describe"]
+"""What a problem is held for. To describe it is to show its size and its bound, with no search."""
+SEARCHING: tuple[Duty, ...] = ("walk", "improve")
 
 
 class Problem(Presentable):
@@ -95,6 +98,18 @@ class Problem(Presentable):
     def memory_needed(self, searchers: int) -> float:
         """The bytes that its matrices and tables take in a society of one process, if they could be many."""
         return 0
+
+    def memory_for(self, purpose: Purpose) -> float:
+        """The most bytes that one agent takes besides the problem itself. Finding them must take few.
+
+        By default a searcher takes what each further one adds to `memory_needed`, and the others nothing.
+        """
+        return self.memory_needed(2) - self.memory_needed(1) if purpose in SEARCHING else 0
+
+    @classmethod
+    def memory_to_unpack(cls, data: bytes) -> float:
+        """The most bytes that `from_bytes` takes. By default, those of one copy."""
+        return len(data)
 
     def terms_in_cost(self) -> int:
         """About how many numbers are added up to price one solution. Waits for results allow for it."""

@@ -1,6 +1,7 @@
 """Child processes that run MAOM's own code. This module imports nothing heavy, so that they can start early."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -11,7 +12,11 @@ _BOOT = "import json, sys; sys.path[:] = json.loads(sys.stdin.buffer.readline())
 
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """Those that this process may run on, but no more than its CPU quota, which is rounded up."""
+    import proclimits  # Imported late, as the children do not need it.
+
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, math.ceil(proclimits.get_cpu_limit() or cores))
 
 
 def start_child(module: str, stderr: int) -> "subprocess.Popen[bytes]":

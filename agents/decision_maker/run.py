@@ -28,6 +28,7 @@ from maom.core.learning.conditions import (
     LOCAL_SEARCH,
     SearchState,
 )
+from maom.core.memory import check_memory
 from maom.core.problem import Cost, Problem, Solutions, reaches, score
 from maom.core.types import StopReason
 
@@ -61,6 +62,7 @@ class Run:
         """`earlier` is how this same job stood, `outage` seconds ago, under another decision maker."""
         self.job, self.problem, self.settings, self.resumed = job, problem, job.settings, resumed
         self.operators = job.settings.operators(problem.kind)
+        check_memory(problem.memory_for("archive"), "for this problem, a decision maker")
         self.space = problem.search_space(self.operators)
         self.space.warm_up("archive")
         self.referee = Verifier(problem, self.space)

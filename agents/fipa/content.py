@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping
-from typing import Literal, TypeVar
+from typing import Any, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, ValidationError, model_serializer
 
 from maom.agents.fipa.errors import NotUnderstood
 
@@ -34,6 +34,12 @@ class Reason(Content):
 
     type: Literal["reason"] = "reason"
     reason: str
+    final: bool = False
+    """Whether asking again would bring the same refusal."""
+
+    @model_serializer(mode="wrap")
+    def _without_default(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return {name: value for name, value in serialize(self).items() if name != "final" or value}
 
 
 ContentT = TypeVar("ContentT", bound=Content)

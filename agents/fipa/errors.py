@@ -26,6 +26,10 @@ class Refused(ConversationError):
     """The other agent declined. A handler raises this to answer `refuse`."""
 
 
+class FinalRefusal(Refused):
+    """The other agent declined, and would do so again."""
+
+
 class Failed(ConversationError):
     """The other agent tried and failed, or could not be reached."""
 

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 from maom.agents import host
 from maom.agents.fipa.acl import LANGUAGE, ONTOLOGY, AclMessage, Performative, address_for
 from maom.agents.fipa.content import Content, Done, Reason, decode, decode_as, encode, shortened, type_name
-from maom.agents.fipa.errors import ConversationError, Failed, NotUnderstood, Refused, TimedOut
+from maom.agents.fipa.errors import ConversationError, Failed, FinalRefusal, NotUnderstood, Refused, TimedOut
 from maom.agents.fipa.errors import describe as describe
 from maom.agents.fipa.history import ConversationKey as ConversationKey
 from maom.agents.fipa.history import Fingerprint, History
@@ -20,6 +20,7 @@ from maom.agents.fipa.retransmission import Retransmitter
 from maom.agents.fipa.sender import Sender
 from maom.agents.fipa.spade_base import JID, Behaviour, InvalidJID
 from maom.core.errors import MaomError
+from maom.core.memory import NotEnoughMemory
 
 logger = logging.getLogger(__name__)
 
@@ -43,8 +44,8 @@ def conversation_key(message: AclMessage) -> ConversationKey:
     return message.sender, message.conversation_id
 
 
-def reason_text(reason: str) -> str:
-    return encode(Reason(reason=shortened(reason, LONGEST_REASON)))
+def reason_text(reason: str, final: bool = False) -> str:
+    return encode(Reason(reason=shortened(reason, LONGEST_REASON), final=final))
 
 
 def error_reply(message: AclMessage, performative: Performative, reason: str) -> AclMessage:
@@ -228,6 +229,8 @@ class InteractionProtocol(Behaviour):
     def decline(self, message: AclMessage, error: BaseException) -> None:
         if message.performative in ERRORS:  # Answering an error with an error would never end.
             log_dropped(message, describe(error))
+        elif isinstance(error, NotEnoughMemory):
+            self.answer(message, message.reply(Performative.REFUSE, reason_text(str(error), final=True)))
         else:
             act = next((act for act, kind in ERRORS.items() if isinstance(error, kind)), Performative.FAILURE)
             self.answer(message, error_reply(message, act, describe(error)))
@@ -337,10 +340,12 @@ class InteractionProtocol(Behaviour):
         if conversation is None or not conversation.is_answered_by(message):
             self._drop_answer(message, conversation)
         elif message.performative in ERRORS:
-            reason = "no reason given"
+            given, kind = Reason(reason="no reason given"), ERRORS[message.performative]
             with suppress(NotUnderstood):
-                reason = decode_as(message.content, Reason).reason[:LONGEST_REASON]
-            self.fail(conversation, ERRORS[message.performative](f"{message.sender}: {reason}"))
+                given = decode_as(message.content, Reason)
+            if kind is Refused and given.final:
+                kind = FinalRefusal
+            self.fail(conversation, kind(f"{message.sender}: {given.reason[:LONGEST_REASON]}"))
         elif message.performative is Performative.AGREE:
             self.proceed(conversation, None)
         else:

@@ -26,6 +26,7 @@ from maom.agents.fipa.protocol import (
 )
 from maom.agents.fipa.recent import Recent
 from maom.core.errors import MaomError
+from maom.core.memory import NotEnoughMemory
 from maom.core.plugins import wrong_return
 
 RoundHandler = Callable[[ContentT, AclMessage], Awaitable[Content | Reply[Any] | None]]
@@ -261,7 +262,9 @@ class MultiRoundProtocol(InteractionProtocol):
 
     def _send_error(self, part: _Participation, error: BaseException) -> None:
         refuse = Performative.REFUSE
-        if not isinstance(error, Refused):
+        if isinstance(error, NotEnoughMemory):
+            self.decline(part.question, error)
+        elif not isinstance(error, Refused):
             self.decline(part.question, Failed(describe(error)))
         elif refuse in self.replies and refuse in self._replies_to(part.question):  # It may be asked again.
             self._send_answer(part, refuse, reason_text(describe(error)))

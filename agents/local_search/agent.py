@@ -16,8 +16,9 @@ from maom.agents.local_search.early_search import search_while_compiling
 from maom.agents.local_search.help import Help
 from maom.agents.local_search.tabu_walk import Progress, tabu_walk
 from maom.agents.worker import Job, Worker
+from maom.config.settings import Settings
 from maom.core.learning.conditions import HELP_CONDITIONS
-from maom.core.problem import StopFlag
+from maom.core.problem import Duty, StopFlag
 
 
 class LocalSearchAgent(Worker[Memory]):
@@ -32,8 +33,11 @@ class LocalSearchAgent(Worker[Memory]):
         self.on_query(AskImprovements, self._tell_improvements)
         self.offer(ontology.WatchImprovements)
 
+    def search_duty(self, settings: Settings) -> Duty:
+        return "walk" if settings.coordination == "lockstep" else "improve"
+
     def take_on(self, job: Job) -> Memory:
-        job.space.warm_up("walk" if job.settings.coordination == "lockstep" else "improve")
+        job.space.warm_up(self.search_duty(job.settings))
         learning, saved = job.settings.learning, job.brief.weights
         origins = dict.fromkeys(get_args(ontology.Origin)) | {"fresh": job.space.methods[0]}
         helping = Help(self, job)

@@ -14,6 +14,7 @@ from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.errors import Refused
 from maom.agents.fipa.ontology import AskChunk, Chunk, Parcel
 from maom.core.kinds import problem_class
+from maom.core.memory import check_memory
 from maom.core.problem import Problem
 
 CHUNK_BYTES = 144 * 1024  # As base64, it stays under a server's usual 256 KB limit.
@@ -104,16 +105,31 @@ async def fetch(agent: FipaAgent, holder: str, parcel: Parcel, timeout: float) -
     return await asyncio.to_thread(inflate, await collect(agent, holder, parcel, timeout))
 
 
-def inflate(packed: bytes) -> bytes:
-    inflater = zlib.decompressobj()
+def check_room_for(parcel: Parcel, who: str) -> None:
+    """`collect` holds the chunks and their join at once. It refuses a parcel that is too large for anyone."""
+    if (size := parcel.chunks * CHUNK_BYTES) <= MOST_BYTES:
+        check_memory(2 * size, f"just to receive this problem, {who}")
+
+
+def inflate(packed: bytes, what: str = "unpacking the parcel") -> bytes:
+    """A few bytes can inflate to a great many, so they are counted before any are kept."""
+    inflater, size, step = zlib.decompressobj(), 0, 4096
     try:
-        data = inflater.decompress(packed, MOST_BYTES)
+        for begin in range(0, len(packed), step):
+            size += len(inflater.decompress(packed[begin : begin + step]))
+            if inflater.eof or size > MOST_BYTES:
+                break
     except zlib.error:
         raise Refused("the parcel is damaged, or not compressed with zlib") from None
-    if not inflater.eof:
+    if not inflater.eof or size > MOST_BYTES:
         raise Refused("the parcel is too large, or cut short")
-    return data
+    check_memory(size, what)
+    return zlib.decompress(packed, bufsize=size)
 
 
-def unpack(kind: str, packed: bytes) -> Problem:
-    return problem_class(kind).from_bytes(inflate(packed))
+def unpack(kind: str, packed: bytes, who: str = "this process") -> Problem:
+    """Raise NotEnoughMemory, which names `who`, before any step that would not fit."""
+    reader, what = problem_class(kind), f"just to unpack this problem, {who}"
+    data = inflate(packed, what)
+    check_memory(reader.memory_to_unpack(data), what)
+    return reader.from_bytes(data)

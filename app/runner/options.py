@@ -20,6 +20,7 @@ from maom.core.checkpoint import Checkpoint, load_checkpoint
 from maom.core.errors import InputError
 from maom.core.io.files import check_writable
 from maom.core.kinds import admit_problem
+from maom.core.memory import MIB, spare_memory
 from maom.core.problem import Cost, Problem, Solution
 from maom.core.processes import usable_cores
 from maom.result import Progress
@@ -31,6 +32,7 @@ TransportName = Literal["xmpp", "local", "simulated"]
 File = str | os.PathLike[str]
 ProgressCallback = Callable[[Progress], bool | None]
 
+SERVER_BYTES = 30 * MIB
 _MOST_BYTES = 4e9
 _LONGEST_SECONDS = 10**8
 _FEWEST_WORKERS, _MOST_DEFAULT_WORKERS = 2, 16
@@ -152,7 +154,9 @@ def default_workers(problem: Problem, islands: int = 1) -> int:
     Islands share them out. Each holds its own tables, so a problem that needs much memory gets fewer.
     """
     each = problem.memory_needed(2) - problem.memory_needed(1) or 1
-    most = min(usable_cores() - 1, int(_MOST_BYTES // each)) // islands
+    # Each further island has a decision maker, which is counted as a searcher.
+    room = spare_memory() - SERVER_BYTES - problem.memory_needed(1) - (islands - 2) * each
+    most = min(usable_cores() - 1, int(min(_MOST_BYTES, room) // each)) // islands
     return min(max(_FEWEST_WORKERS, most), _MOST_DEFAULT_WORKERS)
 
 

@@ -18,7 +18,7 @@ from maom.core.auction.bids import Bid, Bids, Name, numbered, stated_bid, stated
 from maom.core.errors import InputError
 from maom.core.io.contents import plain_name
 from maom.core.io.text import Notify, Options, quote
-from maom.core.problem import Cost, Problem
+from maom.core.problem import SEARCHING, Cost, Problem, Purpose
 from maom.core.tables.matrices import is_frame
 
 if TYPE_CHECKING:
@@ -148,6 +148,19 @@ class AuctionInstance(Problem):
         """An estimate. Each searcher holds the conflicts, as a bit for each pair of bids at most."""
         pairs = float(np.square(np.bincount(self.bids.items)).sum())
         return 40 * len(self.bids.items) * (searchers + 2) + min(self.size**2 / 8, 2 * pairs) * searchers
+
+    def memory_for(self, purpose: Purpose) -> float:
+        """Shadow prices take 35 bytes an item. A searcher lists the conflicts, and if they are many adds bits."""
+        items = self.bids.items
+        if purpose not in SEARCHING:
+            return (4 if purpose in ("perturb", "cross") else 35) * len(items)
+        pairs, most_listed = float(np.square(np.bincount(items)).sum()), self.size**2 / 24
+        return 35 * len(items) + (4 * pairs if pairs <= most_listed else 2 * most_listed + self.size**2 / 8)
+
+    @classmethod
+    def memory_to_unpack(cls, data: bytes) -> float:
+        """An item travels as 4 bytes, and checking it takes 24."""
+        return 6 * len(data)
 
     def terms_in_cost(self) -> int:
         return self.size + self.bids.item_count

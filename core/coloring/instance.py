@@ -22,10 +22,10 @@ from maom.core.graphs.listing import is_networkx
 from maom.core.io.contents import plain_name
 from maom.core.io.reading import TableRead
 from maom.core.io.text import Notify, Options, counted, quote
-from maom.core.problem import Problem, Solution
+from maom.core.problem import SEARCHING, Problem, Purpose, Solution
 from maom.core.tables.labels import Axis
 
-_EDGE_BYTES, _TABLE_BYTES = 20, 8
+_EDGE_BYTES, _TABLE_BYTES, _SORTING_BYTES = 20, 8, 27
 
 
 class ColoringInstance(Problem):
@@ -98,6 +98,15 @@ class ColoringInstance(Problem):
         """An estimate. Each agent holds the edges, and each searcher a table of vertices and colours."""
         table = _TABLE_BYTES * self.size * min(self.colors or self.size, self.graph.enough_colors)
         return _EDGE_BYTES * len(self.edges) * (searchers + 5) + table * searchers
+
+    def memory_for(self, purpose: Purpose) -> float:
+        """Sorting the edges into lists takes more than a searcher's tables do, but for its bit a pair."""
+        return _SORTING_BYTES * len(self.edges) + (self.size**2 / 8 if purpose in SEARCHING else 0)
+
+    @classmethod
+    def memory_to_unpack(cls, data: bytes) -> float:
+        """An edge travels as 4 bytes, and checking it takes 36."""
+        return 9 * len(data)
 
     def terms_in_cost(self) -> int:
         return len(self.edges)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Any, TypeVar, cast
@@ -12,11 +13,13 @@ from numba.core import compiler_lock, config, event, registry
 from maom.core.jit.cache import FolderCache
 from maom.core.jit.inlining import KernelCompiler, Routine
 from maom.core.jit.pool import Task, pool
+from maom.core.memory import MIB, check_memory
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Kernels allocate nothing, so reference counting is off: it would cost more than a short loop.
 _OPTIONS = {"nopython": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_COMPILER_BYTES = 70 * MIB
 _may_wait = ContextVar("may_wait", default=True)
 
 
@@ -38,7 +41,7 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
     def compile(self, signature: Any) -> Any:
         # Another process would have to import a plug-in's module, which may do anything.
         is_ours = self.__module__.startswith("maom.")
-        if is_ours and not self._is_cached(signature) and self._cache.is_writable and pool.is_usable:
+        if is_ours and not self._is_cached(signature) and self._cache.is_writable and pool.most_processes():
             details = {"dispatcher": self, "args": signature, "return_type": None}
             with event.trigger_event("numba:compile", data=details):
                 may_wait = _may_wait.get()
@@ -48,6 +51,8 @@ class _Kernel(registry.CPUDispatcher):  # type: ignore[misc]
                 done.result()
             if not self._is_cached(signature):
                 pool.give_up(f"{self.__name__} did not reach the cache")
+        if not self._is_cached(signature):
+            _check_room_for_compiler()
         with _jit_enabled():
             return super().compile(signature)
 
@@ -80,6 +85,12 @@ def load_compiler() -> None:
     """The first compilation would do this, but a process of the pool has time for it beforehand."""
     with _jit_enabled():
         registry.cpu_target.target_context.refresh()
+
+
+@functools.cache
+def _check_room_for_compiler() -> None:
+    """It has to pass only once, as the compiler stays in memory."""
+    check_memory(_COMPILER_BYTES, "compiling the kernels")
 
 
 @contextlib.contextmanager

@@ -19,11 +19,13 @@ from collections import deque
 from concurrent.futures import Future
 from typing import Any, NamedTuple
 
+from maom.core.memory import MIB, spare_memory
 from maom.core.processes import end_child, start_child, usable_cores
 
 logger = logging.getLogger(__name__)
 
 _MOST_PROCESSES = 4
+_PROCESS_BYTES = 150 * MIB
 _IDLE_SECONDS = 1.0  # One kernel's caller soon asks for the next.
 _DONE = b"compiled\n"
 
@@ -53,8 +55,15 @@ class Pool:
     def is_busy(self) -> bool:
         return bool(self._unfinished)
 
+    def most_processes(self) -> int:
+        """They share their owner's memory limit, and leave half of what is spare for its problem."""
+        if not self.is_usable:
+            return 0
+        return int(max(0, min(usable_cores(), _MOST_PROCESSES, spare_memory() / 2 / _PROCESS_BYTES)))
+
     def submit(self, task: Task, is_urgent: bool) -> Future[None]:
         """The future never fails. The caller looks in the cache, and compiles what is still not there."""
+        most = max(1, self.most_processes())
         with self._changed:
             if task not in self._unfinished:
                 self._unfinished[task] = Future()
@@ -63,7 +72,7 @@ class Pool:
                 self._queue.remove(task)
                 self._queue.appendleft(task)
             # One more than is needed, as a process takes a second to start.
-            while self._threads < min(len(self._unfinished) + 1, usable_cores(), _MOST_PROCESSES):
+            while self._threads < min(len(self._unfinished) + 1, most):
                 self._threads += 1
                 threading.Thread(target=self._serve, name="maom-compiler", daemon=True).start()
             self._changed.notify_all()

@@ -15,10 +15,11 @@ from numpy.typing import ArrayLike
 from maom.core.arrays import as_array
 from maom.core.errors import InputError
 from maom.core.io.text import Options, listed
-from maom.core.problem import Cost, Problem, Solution, Solutions
+from maom.core.problem import Cost, Problem, Purpose, Solution, Solutions
 from maom.core.qap import wire
 from maom.core.qap.bound import rearrangement_bound
 from maom.core.qap.constraints import check_feasible, forbidden_mask, placements
+from maom.core.qap.footprint import dense_footprint, sparse_footprint
 from maom.core.qap.metrics import Metric, measured
 from maom.core.qap.storage import Dense, Sparse, Stored, stored
 from maom.core.qap.terms import Term, compact, held_sparsely, in_full, is_sparse_problem, total_cost
@@ -153,6 +154,16 @@ class QapInstance(Problem):
         masks = 0 if self.forbidden is None else 3 * self.forbidden.size
         tables = _SPARSE_SEARCH_BYTES * min(entries, 10**7)
         return (full + masks + _SPARSE_BYTES * flows) * agents + tables * searchers
+
+    def memory_for(self, purpose: Purpose) -> float:
+        linear, has_forbidden = self.stored_linear, self.forbidden is not None
+        if self.is_sparse:
+            return sparse_footprint(self.terms, linear, has_forbidden)[purpose]
+        return dense_footprint(self.terms[0], linear, has_forbidden)[purpose]
+
+    @classmethod
+    def memory_to_unpack(cls, data: bytes) -> float:
+        return wire.memory_to_decode(data)
 
     def terms_in_cost(self) -> int:
         return self.size**2

@@ -6,6 +6,7 @@ In format 1 every matrix is in full. Format 2 adds sparse matrices, distances be
 from __future__ import annotations
 
 import json
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -73,6 +74,28 @@ def _compact(matrix: Stored) -> Entry:
         points = narrowed(matrix.metric.points)
         return {"type": points.dtype.name, "shape": points.shape, "metric": matrix.metric.name}, [points]
     return _full(matrix, matrix.dtype)
+
+
+def memory_to_decode(data: bytes) -> float:
+    """What `QAP` takes for the arrays that the header lists. A malformed header is left to `decode`."""
+    try:
+        header = json.loads(data[: data.find(b"\n") + 1])
+        arrays = {entry["name"]: entry for entry in header["arrays"]}
+        largest = max(_count(entry, data) for entry in arrays.values())
+        needed = sum(_count(entry, data) * (24 if "entries" in entry else 8) for entry in arrays.values())
+        if header["format_version"] == 1:
+            # One matrix is copied to check for overflow, and one more if it has to become real.
+            is_mixed = (arrays["flow"]["type"] == "float64") != (arrays["distance"]["type"] == "float64")
+            return needed + (16 if is_mixed else 8) * largest
+        # Points are measured a strip at a time, to see whether their distances are whole.
+        return needed + largest + (32 * 2**20 if "metric" in arrays["distance"] else 0)
+    except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+        return 0
+
+
+def _count(entry: Mapping[str, Any], data: bytes) -> int:
+    """An array has no more numbers than there are bytes, whatever the header claims."""
+    return min(int(entry.get("entries", math.prod(map(int, entry["shape"])))), len(data))
 
 
 def decode(data: bytes) -> dict[str, Any]:

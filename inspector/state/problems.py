@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import binascii
 import hashlib
+import logging
 import zlib
 from typing import Any
 
@@ -12,8 +13,11 @@ from maom.agents.fipa.ontology import Parcel
 from maom.agents.fipa.recent import Recent
 from maom.agents.platform import transfer
 from maom.core.errors import MaomError
+from maom.core.memory import NotEnoughMemory, check_memory
 from maom.core.problem import Problem
 from maom.inspector.trace import Record
+
+logger = logging.getLogger(__name__)
 
 MOST_CHUNKS = 128
 MOST_PROBLEMS = 8
@@ -25,6 +29,7 @@ class Problems:
     def __init__(self) -> None:
         self._asked: Recent[str, tuple[str, int]] = Recent(_MOST_QUESTIONS)
         self._chunks: Recent[str, dict[int, str]] = Recent(MOST_PROBLEMS)
+        self._too_large: Recent[str, None] = Recent(MOST_PROBLEMS)
 
     def take(self, record: Record) -> None:
         content = record["content"]
@@ -47,14 +52,19 @@ class Problems:
             packed = b"".join(base64.b64decode(chunks[index]) for index in range(parcel.chunks))
             if hashlib.sha256(packed).hexdigest() != parcel.digest:
                 return None
-            problem = transfer.unpack(parcel.kind, packed)
+            return described(transfer.unpack(parcel.kind, packed, "the inspector"))
+        except NotEnoughMemory as error:
+            if parcel.digest not in self._too_large:  # The page asks again every few seconds.
+                logger.warning("The problem is not drawn: %s", error)
+                self._too_large.note(parcel.digest, None)
+            return None
         except (KeyError, ValueError, binascii.Error, zlib.error, MaomError):
             return None
-        return described(problem)
 
 
 def described(problem: Problem) -> dict[str, Any]:
     """For any kind of problem, `facilities` names a solution's positions and `locations` its values."""
+    check_memory(problem.memory_for("describe"), "for this problem, the inspector")
     known, floor = problem.known_result(), problem.floor_plan()
     links = zip(*(part[:MOST_FLOWS].tolist() for part in floor.links), strict=True) if floor else ()
     return {

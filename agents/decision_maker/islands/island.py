@@ -83,13 +83,13 @@ class Island:
             raise Refused("this decision maker has jobs of its own")
         check_plugins(job.settings, job.problem.kind)
         sent_before = agent.message_counter.tally()
-        packed = self._parcels.held(job.problem) or await transfer.collect(
-            agent, message.sender, job.problem, timeout
-        )
+        if (packed := self._parcels.held(job.problem)) is None:
+            transfer.check_room_for(job.problem, "an island")
+            packed = await transfer.collect(agent, message.sender, job.problem, timeout)
         saved = job.resume and await transfer.fetch(agent, message.sender, job.resume, timeout)
 
         def set_up() -> IslandRun:
-            problem = transfer.unpack(job.problem.kind, packed)
+            problem = transfer.unpack(job.problem.kind, packed, "an island")
             return IslandRun(
                 agent, opening, problem, parse_checkpoint(saved, problem, job.job) if saved else None
             )

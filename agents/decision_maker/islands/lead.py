@@ -26,7 +26,7 @@ from maom.agents.decision_maker.run import LEAST_SECONDS_LEFT
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.agent import FipaAgent
 from maom.agents.fipa.content import Done
-from maom.agents.fipa.errors import ConversationError, Refused
+from maom.agents.fipa.errors import ConversationError, FinalRefusal, Refused
 from maom.agents.fipa.ontology import Budget, Parcel
 from maom.agents.jobs import faults
 from maom.agents.platform import transfer
@@ -251,6 +251,8 @@ class _JobOnIslands:
             island.is_open, island.renewed_at = True, max(island.renewed_at, host.monotonic())
         except ConversationError as error:
             island.term, cause = "", str(error)
+            if isinstance(error, FinalRefusal):
+                self._faults_in_a_row[holder] = MOST_STRIKES
         while (
             island.ending is None and (left := island.renewed_at + self._lease_seconds - host.monotonic()) > 0
         ):
