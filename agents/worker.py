@@ -42,9 +42,9 @@ from maom.agents.platform.migration import MobileAgent
 from maom.config.plugins import ALLOCATIONS
 from maom.config.settings import Settings
 from maom.core.learning.mean import RunningMeans
-from maom.core.memory import check_memory
+from maom.core.memory import MIB, check_memory, used_memory
 from maom.core.plugins import plugin_name
-from maom.core.problem import Cost, Duty, Problem, SearchSpace, Solutions, StopFlag
+from maom.core.problem import SEARCHING, Cost, Duty, Problem, SearchSpace, Solutions, StopFlag
 
 ResultT = TypeVar("ResultT")
 MemoryT = TypeVar("MemoryT")
@@ -52,6 +52,8 @@ OrderT = TypeVar("OrderT", bound=Order)
 
 _CALL_WORK, _ENTRY_WORK = 1e-4, 2e-6  # About what the built-in crossovers and perturbations take.
 _BRIEF_WORK = 1e-3
+_LOADED_SEARCHER_BYTES = 160 * MIB
+"""A searcher's first large job loads libraries, and it is this large from then on."""
 
 
 class Compute(Protocol):
@@ -308,8 +310,12 @@ class Worker(MobileAgent, Generic[MemoryT]):
         legacy, self._legacy = self._legacy, Legacy()
 
         def new_job() -> Job:
+            still_to_load = max(0, _LOADED_SEARCHER_BYTES - used_memory())
             problem = transfer.unpack(brief.problem.kind, packed, who) if known is None else known
-            check_memory(problem.memory_for(self.search_duty(brief.settings)), f"for this problem, {who}")
+            needed = problem.memory_for(duty := self.search_duty(brief.settings))
+            if duty in SEARCHING:  # A small problem uses less of the libraries.
+                needed += min(needed, still_to_load)
+            check_memory(needed, f"for this problem, {who}")
             space = problem.search_space(brief.settings.operators(problem.kind))
             return Job(brief, self.role, message.sender, problem, space)
 

@@ -1,18 +1,21 @@
 """Refuses beforehand what would not fit in memory, as the system would kill the process without a word."""
 
+import ctypes
 import gc
 import math
 import mmap
+import sys
 from pathlib import Path
 
 from maom.core.errors import InputError
 
 MIB = 2**20
 
-_LEAST_DATA_BYTES = 120 * MIB
-"""What an agent holds once it has loaded numba and the kernels, which it does after it has been checked."""
-_CODE_BYTES = 30 * MIB
-"""The part of the libraries' code that must stay in memory for a search to run at its speed."""
+_LEAST_DATA_BYTES = 70 * MIB
+"""What an agent holds once it has loaded numba, which it may do after it has been checked."""
+_CODE_BYTES = 20 * MIB
+"""An allowance for the libraries' code. The system can drop the rest of it, and read it again."""
+_M_TRIM_THRESHOLD = -1
 
 
 class NotEnoughMemory(InputError):
@@ -45,7 +48,18 @@ def check_memory(more: float, what: str, advice: str = "") -> None:
     """Raise NotEnoughMemory unless this process can take `more` bytes. The figure includes what it has."""
     if more <= spare_memory():
         return
-    gc.collect()  # An earlier job's tables refer to each other, so only the collector frees them.
+    _free_leftovers()
     if (total := total_memory()) and (needed := used_memory() + more) > total:
         figures = f"about {math.ceil(needed / MIB):,} MiB of memory, and there is {total // MIB:,} MiB"
         raise NotEnoughMemory(f"{what} needs {figures}{advice}")
+
+
+def _free_leftovers() -> None:
+    """An earlier job's tables refer to each other, and glibc keeps their memory even once they are collected."""
+    gc.collect()
+    if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+        # malloc_trim leaves up to 64 MiB at the end of a thread's heap. With a lower threshold, that goes
+        # back to the system as soon as the thread frees a large block, as it does with this one.
+        libc.mallopt(_M_TRIM_THRESHOLD, 4 * MIB)
+        bytearray(100_000)
+        libc.malloc_trim(0)

@@ -22,7 +22,7 @@ from maom.core.problem import Problem
 from maom.core.processes import usable_cores
 from maom.output.text import counted, describe_problem
 from maom.result import Result
-from maom.runner.options import SERVER_BYTES, Options, Request, checked_request
+from maom.runner.options import SOCIETY_BYTES, Options, Request, checked_request
 
 logger = logging.getLogger(__name__)
 
@@ -114,7 +114,7 @@ def _run(request: Request, abandoned: threading.Event) -> Result:
     islands = settings.islands.count
     workers = settings.workers * islands
     advice = "; fewer workers would need less" if workers > 1 else ""
-    check_memory(SERVER_BYTES + request.problem.memory_needed(workers + islands - 1), "this problem", advice)
+    check_memory(SOCIETY_BYTES + request.problem.memory_needed(workers + islands - 1), "this problem", advice)
     is_timed = request.transport != "simulated" and request.budget.generations is None
     if is_timed and workers > _MOST_SEARCHERS_A_CORE * (cores := usable_cores()):
         logger.warning(

@@ -32,7 +32,8 @@ TransportName = Literal["xmpp", "local", "simulated"]
 File = str | os.PathLike[str]
 ProgressCallback = Callable[[Progress], bool | None]
 
-SERVER_BYTES = 30 * MIB
+SOCIETY_BYTES = 70 * MIB
+"""What the agents, their kernels and the embedded server take, whatever the problem."""
 _MOST_BYTES = 4e9
 _LONGEST_SECONDS = 10**8
 _FEWEST_WORKERS, _MOST_DEFAULT_WORKERS = 2, 16
@@ -155,7 +156,7 @@ def default_workers(problem: Problem, islands: int = 1) -> int:
     """
     each = problem.memory_needed(2) - problem.memory_needed(1) or 1
     # Each further island has a decision maker, which is counted as a searcher.
-    room = spare_memory() - SERVER_BYTES - problem.memory_needed(1) - (islands - 2) * each
+    room = spare_memory() - SOCIETY_BYTES - problem.memory_needed(1) - (islands - 2) * each
     most = min(usable_cores() - 1, int(min(_MOST_BYTES, room) // each)) // islands
     return min(max(_FEWEST_WORKERS, most), _MOST_DEFAULT_WORKERS)
 

@@ -30,7 +30,7 @@ def dense_footprint(term: Term, linear: Stored | None, has_forbidden: bool) -> d
     bound = 60 * (_distinct_share(flow) + _distinct_share(distance))
     bytes_a_pair: dict[Purpose, float] = {
         "walk": walk,
-        "improve": walk + 38 + 30 * is_wide,
+        "improve": walk + 32 + 30 * is_wide,
         "perturb": reduction,
         "cross": max(reduction, 40 + 8 * has_linear + 4 * has_two_terms),
         "archive": max(reduction, 24 + bound),

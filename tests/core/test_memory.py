@@ -18,7 +18,7 @@ from maom.core.jit.pool import Pool
 from maom.core.memory import MIB, NotEnoughMemory
 from maom.core.problem import Problem
 from maom.core.processes import usable_cores
-from maom.runner.options import default_workers
+from maom.runner.options import SOCIETY_BYTES, default_workers
 
 rng = np.random.default_rng(1)
 PROBLEMS = {
@@ -87,7 +87,7 @@ def test_no_more_compilers_are_started_than_fit(many_cores, spare, mebibytes, pr
 
 def test_by_default_there_are_no_more_searchers_than_fit(many_cores, spare):
     problem = PROBLEMS["dense"]()
-    spare(31 + problem.memory_needed(4) / MIB)
+    spare(1 + (SOCIETY_BYTES + problem.memory_needed(4)) / MIB)
     assert default_workers(problem) == 4
 
 

@@ -14,7 +14,7 @@ from maom.config.loading import load_settings
 from maom.core import memory
 from maom.core.memory import MIB
 
-FIGURES = r"needs about 10\d MiB of memory, and there is 100 MiB"
+FIGURES = r"needs about 1\d\d MiB of memory, and there is 100 MiB"
 PROBLEM = maom.QAP(*np.random.default_rng(1).integers(5, size=(2, 200, 200)))
 TO_RECEIVE, TO_UNPACK, TO_SEARCH = 0, 500_000, 1_000_000
 """Spare bytes with which that is the first step that does not fit."""

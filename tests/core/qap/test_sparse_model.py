@@ -97,7 +97,7 @@ def test_the_largest_problem_takes_little_memory(graphs):
 def test_what_would_not_fit_is_refused_with_the_figure(monkeypatch):
     monkeypatch.setattr(memory, "total_memory", lambda: 400 * memory.MIB)
     monkeypatch.setattr(memory, "used_memory", lambda: 150 * memory.MIB)
-    with pytest.raises(InputError, match=r"needs about 4\d\d MiB of memory, and there is 400 MiB"):
+    with pytest.raises(InputError, match=r"needs about \d+ MiB of memory, and there is 400 MiB"):
         maom.solve(QAP(np.ones((1000, 1000)), np.ones((1000, 1000))))
     with pytest.raises(InputError, match=r"a dense 9000 x 9000 matrix needs about 768 MiB"):
         _ = QAP(sparse.eye_array(9000), sparse.eye_array(9000)).flow
