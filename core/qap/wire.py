@@ -84,9 +84,8 @@ def memory_to_decode(data: bytes) -> float:
         largest = max(_count(entry, data) for entry in arrays.values())
         needed = sum(_count(entry, data) * (24 if "entries" in entry else 8) for entry in arrays.values())
         if header["format_version"] == 1:
-            # One matrix is copied to check for overflow, and one more if it has to become real.
-            is_mixed = (arrays["flow"]["type"] == "float64") != (arrays["distance"]["type"] == "float64")
-            return needed + (16 if is_mixed else 8) * largest
+            # One matrix is copied to check for overflow. Whole flows beside real distances are copied twice.
+            return needed + (16 if arrays["flow"]["type"] == "float64" else 8) * largest
         # Points are measured a strip at a time, to see whether their distances are whole.
         return needed + largest + (32 * 2**20 if "metric" in arrays["distance"] else 0)
     except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
