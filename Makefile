@@ -31,7 +31,7 @@ test: $(DEV_EXTRA)
 	$(BIN)/python -m pytest -n $(TEST_WORKERS) $(ARGS)
 
 test-compose: $(DEV_EXTRA)
-	$(BIN)/python -m pytest tests/compose/test_stack.py --exitfirst $(ARGS)
+	$(BIN)/python -m pytest tests/compose/test_limits.py tests/compose/test_stack.py --exitfirst $(ARGS)
 
 check: lint typecheck imports
 

@@ -80,6 +80,7 @@ class JobRequests:
 
     async def _fetch_and_store(self, job: Solve, client: str) -> None:
         agent, timeout, checkpoint = self._agent, job.settings.reply_seconds, b""
+        transfer.check_room_for(job.problem, "the decision maker")
         packed = await transfer.collect(agent, client, job.problem, timeout)
         if job.resume:
             checkpoint = await transfer.fetch(agent, client, job.resume, timeout)

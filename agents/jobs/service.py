@@ -202,7 +202,7 @@ class JobService:
             outage = 0
 
         def restore() -> Run:
-            problem = transfer.unpack(job.problem.kind, packed)
+            problem = transfer.unpack(job.problem.kind, packed, "the decision maker")
             resumed = parse_checkpoint(saved.to_bytes(), problem, job.job) if saved else self._resume
             return self._new_run(job, problem, resumed, record.outcome, outage)
 
