@@ -3,6 +3,7 @@
 Agents take these from here, and never from `time` or `secrets`, so that a simulation can supply its own.
 """
 
+import asyncio
 import secrets
 import time
 from contextvars import ContextVar
@@ -11,6 +12,9 @@ from pathlib import Path
 
 from maom.agents.compute import ComputeThread, Processor
 from maom.core.io.files import write_atomically
+from maom.core.memory import free_leftovers
+
+_FREEING_SECONDS = 1
 
 
 class Host:
@@ -31,6 +35,9 @@ class Host:
     def write_file(self, path: Path, data: bytes) -> None:
         write_atomically(path, data)
 
+    def note_job_ended(self) -> None:
+        """A process that is shared with the user's program, or with other agents, is left alone."""
+
     def spend(self, work: float, can_stop: bool = False) -> None:
         """Real work takes its own time."""
 
@@ -43,6 +50,23 @@ class Host:
 
     def processor(self, name: str) -> Processor:
         return ComputeThread(name)
+
+
+class OwnProcess(Host):
+    """A long-lived agent's process. It frees each job's tables, which Python would keep for many jobs more."""
+
+    def __init__(self) -> None:
+        self._is_freeing = False
+
+    def note_job_ended(self) -> None:
+        """It waits a moment, so that the job's last tasks have ended and short jobs share one collection."""
+        if not self._is_freeing:
+            self._is_freeing = True
+            asyncio.get_running_loop().call_later(_FREEING_SECONDS, self._free)
+
+    def _free(self) -> None:
+        self._is_freeing = False
+        free_leftovers()
 
 
 _REAL = Host()
@@ -66,6 +90,10 @@ def token() -> str:
 def write_file(path: Path, data: bytes) -> None:
     """Replace the file in one step."""
     current.get().write_file(path, data)
+
+
+def note_job_ended() -> None:
+    current.get().note_job_ended()
 
 
 def spend(work: float, can_stop: bool = False) -> None:

@@ -350,6 +350,7 @@ class Worker(MobileAgent, Generic[MemoryT]):
             self._thread.interrupt()
             self.lay_down(self._held[1])
             self._held = None
+            host.note_job_ended()
 
     async def stop(self) -> None:
         self._drop_job()

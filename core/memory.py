@@ -15,6 +15,8 @@ _LEAST_DATA_BYTES = 70 * MIB
 """What an agent holds once it has loaded numba, which it may do after it has been checked."""
 _CODE_BYTES = 20 * MIB
 """An allowance for the libraries' code. The system can drop the rest of it, and read it again."""
+_LEAST_CHECKED_BYTES = MIB
+"""Less is within the error of the figures, and reading the limits would slow every small job."""
 _M_TRIM_THRESHOLD = -1
 
 
@@ -46,20 +48,24 @@ def spare_memory() -> float:
 
 def check_memory(more: float, what: str, advice: str = "") -> None:
     """Raise NotEnoughMemory unless this process can take `more` bytes. The figure includes what it has."""
-    if more <= spare_memory():
+    if more < _LEAST_CHECKED_BYTES or more <= spare_memory():
         return
-    _free_leftovers()
+    free_leftovers(is_short=True)
     if (total := total_memory()) and (needed := used_memory() + more) > total:
         figures = f"about {math.ceil(needed / MIB):,} MiB of memory, and there is {total // MIB:,} MiB"
         raise NotEnoughMemory(f"{what} needs {figures}{advice}")
 
 
-def _free_leftovers() -> None:
-    """An earlier job's tables refer to each other, and glibc keeps their memory even once they are collected."""
+def free_leftovers(is_short: bool = False) -> None:
+    """An earlier job's tables refer to each other, and glibc keeps their memory even once they are collected.
+
+    If memory `is_short`, it frees more, at some cost to later allocations.
+    """
     gc.collect()
     if sys.platform == "linux" and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-        # malloc_trim leaves up to 64 MiB at the end of a thread's heap. With a lower threshold, that goes
-        # back to the system as soon as the thread frees a large block, as it does with this one.
-        libc.mallopt(_M_TRIM_THRESHOLD, 4 * MIB)
-        bytearray(100_000)
+        if is_short:
+            # malloc_trim leaves up to 64 MiB at the end of a thread's heap. With a lower threshold, that goes
+            # back to the system as soon as the thread frees a large block, as it does with this one.
+            libc.mallopt(_M_TRIM_THRESHOLD, 4 * MIB)
+            bytearray(100_000)
         libc.malloc_trim(0)

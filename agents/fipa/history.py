@@ -6,13 +6,13 @@ from maom.agents.fipa.recent import Recent
 ConversationKey = tuple[str, str]
 """How an agent knows a conversation: by the other party and its id."""
 
-Fingerprint = int
+Fingerprint = tuple[str, int]
 
 
 def fingerprint(message: AclMessage) -> Fingerprint:
     """Equal for a message and its repeats. The content counts, as another program may reuse or omit reply-with."""
     said = message.sender, message.performative, message.reply_with, message.in_reply_to, message.content
-    return hash((message.conversation_id, *said))
+    return message.conversation_id, hash(said)
 
 
 class History:

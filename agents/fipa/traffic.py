@@ -58,12 +58,12 @@ class TrafficCounter:
         self._group = group
         self.messages, self.bytes = Counter[Any](), Counter[Any]()
         self._answers, self._microseconds = Counter[str](), Counter[str]()
-        self._questions: Recent[int, Sent | None] = Recent(most_open)
-        """None once answered, so that a repeat is not timed again. A hash as the key takes the least memory."""
+        self._questions: Recent[tuple[str, ...], Sent | None] = Recent(most_open)
+        """None once answered, so that a repeat is not timed again."""
 
     def expect(self, question: Sent) -> None:
         """Time the first answer to this message, if it calls for one."""
-        key = hash((question.sender, question.receiver, question.conversation, question.reply_with))
+        key = question.sender, question.receiver, question.conversation, question.reply_with or ""
         if question.reply_with and key not in self._questions:
             self._questions.note(key, question)
 
@@ -73,7 +73,7 @@ class TrafficCounter:
         self.bytes[group] += message.content_bytes
         if not message.in_reply_to:
             return None
-        key = hash((message.receiver, message.sender, message.conversation, message.in_reply_to))
+        key = message.receiver, message.sender, message.conversation, message.in_reply_to
         question = self._questions.get(key)
         self._questions.note(key, None)
         if question is None or question.time > message.time:  # Two hosts' clocks may disagree.

@@ -144,6 +144,7 @@ class JobService:
             while True:
                 await store.until(lambda: store.queue and not store.unsaved)
                 await self._see_through(next(iter(store.queue.values())))
+                host.note_job_ended()
 
     async def _see_through(self, opened: OpenJob) -> None:
         record = opened.record

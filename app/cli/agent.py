@@ -104,6 +104,7 @@ def agent(
     with stop_on_signals() as stop:
         import asyncio
 
+        from maom.agents import host
         from maom.agents.launch.standalone import standalone_agent
         from maom.runner.session import run_until
 
@@ -114,6 +115,7 @@ def agent(
         logger.addHandler(_PrintableLines())
 
         async def run_agent() -> None:
+            host.current.set(host.OwnProcess())
             retired = asyncio.Event()
             async with standalone_agent(deployment, role, name, standby, on_retired=retired.set) as member:
                 logger.info("Running as %s", name_of(member.address))

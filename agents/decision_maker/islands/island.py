@@ -125,6 +125,7 @@ class Island:
         finally:
             self._term = None
             self._parcels.discard(term.opening.part.problem)
+            host.note_job_ended()
             if term.searching is not None:
                 term.searching.cancel()
                 await asyncio.wait([term.searching])
