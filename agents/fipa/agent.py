@@ -1,6 +1,6 @@
 """The SPADE agent that every role extends."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TypeVar, cast
 
 from maom.agents.fipa.acl import AclMessage, Performative
@@ -78,6 +78,13 @@ class FipaAgent(Sender):
         """Cancel all that was asked of `peer`. Those calls raise Failed."""
         for protocol in self._protocols.values():
             protocol.give_up_on(peer, reason)
+
+    def forget(self, peers: Collection[str]) -> None:
+        """These have left for good, so none of their messages will come again. Clients come and go for ever."""
+        if peers:
+            self.message_counter.forget(peers)
+            for protocol in self._protocols.values():
+                protocol.forget(peers)
 
     async def stop(self) -> None:
         self.detach(f"{self.address} has stopped", last_words=True)

@@ -1,5 +1,7 @@
 """What one protocol's behaviour has lately sent and received, from which it tells a repeat from a new round."""
 
+from collections.abc import Container
+
 from maom.agents.fipa.acl import AclMessage
 from maom.agents.fipa.recent import Recent
 
@@ -11,8 +13,8 @@ Fingerprint = tuple[str, int]
 
 def fingerprint(message: AclMessage) -> Fingerprint:
     """Equal for a message and its repeats. The content counts, as another program may reuse or omit reply-with."""
-    said = message.sender, message.performative, message.reply_with, message.in_reply_to, message.content
-    return message.conversation_id, hash(said)
+    said = message.performative, message.reply_with, message.in_reply_to, message.content
+    return message.sender, hash((message.conversation_id, *said))
 
 
 class History:
@@ -29,6 +31,10 @@ class History:
         is_known = (mark := fingerprint(message)) in self.received
         self.received.note(mark, None)
         return is_known
+
+    def forget(self, peers: Container[str]) -> None:
+        for table in (self.received, self.asked, self.cancels_sent, self.cancels_received):
+            table.forget(lambda key: key[0] in peers)
 
     def has_opened(self, key: ConversationKey) -> bool:
         """An opening's reply-with is the id of its conversation."""

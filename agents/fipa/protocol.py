@@ -3,7 +3,7 @@
 import asyncio
 import logging
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta
@@ -385,6 +385,9 @@ class InteractionProtocol(Behaviour):
         for conversation in self._with(peer):
             self.cancel(conversation, reason)
             self.fail(conversation, Failed(reason))
+
+    def forget(self, peers: Container[str]) -> None:
+        self._message_history.forget(peers)
 
     def _with(self, peer: str) -> list[Conversation]:
         return [conversation for (other, _), conversation in self.conversations.items() if other == peer]

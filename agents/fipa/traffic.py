@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -81,6 +81,9 @@ class TrafficCounter:
         self._answers[question.type] += 1
         self._microseconds[question.type] += round(1e6 * (message.time - question.time))
         return question
+
+    def forget(self, askers: Container[str]) -> None:
+        self._questions.forget(lambda key: key[0] in askers)
 
     def tally(self) -> Tally:
         return Tally(

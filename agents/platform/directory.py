@@ -215,6 +215,7 @@ async def follow(agent: FipaAgent, directory: str, on_entries: Callable[[list[En
     def take(entries: list[Entry]) -> None:
         nonlocal known
         if entries != known:
+            agent.forget(_clients(known or ()) - _clients(entries))
             known = entries
             on_entries(entries)
 
@@ -226,6 +227,11 @@ async def follow(agent: FipaAgent, directory: str, on_entries: Callable[[list[En
         except Exception as error:
             agent.on_error(error, "following the directory")
         await asyncio.sleep(_RETRY_SECONDS)
+
+
+def _clients(entries: Iterable[Entry]) -> set[str]:
+    """Each logs in under a new name, unlike a worker, which may come back."""
+    return {entry.address for entry in entries if entry.role == names.CLIENT}
 
 
 async def _listen(agent: FipaAgent, directory: str, take: Callable[[list[Entry]], None]) -> None:

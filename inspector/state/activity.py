@@ -116,7 +116,7 @@ class Activity:
     def _count(self, link: Link, time: float) -> None:
         if self.began is None:
             self.began = time
-        if link not in self._totals and len(self._totals) >= MOST_LINKS:  # Clients come and go for ever.
+        if link not in self._totals and len(self._totals) >= MOST_LINKS:
             del self._totals[min(self._totals, key=self._totals.__getitem__)]
         self._totals[link] += 1
         if (second := int(time)) not in self._by_second:
@@ -124,6 +124,14 @@ class Activity:
             self._by_second = {old: links for old, links in recent if abs(second - old) < RATE_SECONDS}
             self._by_second[second] = Counter()
         self._by_second[second][link] += 1
+
+    def forget(self, agents: set[str]) -> None:
+        self._totals = Counter(
+            {link: total for link, total in self._totals.items() if agents.isdisjoint(link)}
+        )
+        self._open = {key: opening for key, opening in self._open.items() if agents.isdisjoint(key)}
+        self._early_answers.forget(lambda key: not agents.isdisjoint(key))
+        self._silent -= agents
 
     @property
     def agents(self) -> set[str]:

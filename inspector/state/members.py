@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from maom.agents import names
 from maom.agents.fipa.recent import Recent
 from maom.agents.platform.directory import MOST_ENTRIES
+
+MOST_CLIENTS = 200
 
 
 class Membership(NamedTuple):
@@ -40,6 +43,13 @@ class Members(Recent[str, Membership]):
                 number = job.rpartition("-island-")[2][:3] if content.get("part_of") else ""
                 for address in (sender, receiver):
                     self._change(address, island=int(number) if number.isdecimal() else None)
+
+    def forget_earliest_clients(self) -> set[str]:
+        """Clients come and go for ever, so only the latest are kept. Return the addresses of the others."""
+        clients = [address for address, known in self.items() if known.role == names.CLIENT]
+        earliest = set(clients[:-MOST_CLIENTS])
+        self.forget(earliest.__contains__)
+        return earliest
 
     def _take_listing(self, entries: list[Any]) -> None:
         """Add only unknown agents, as what a known one has said itself may be newer than the listing."""

@@ -35,7 +35,10 @@ class Summary:
     def take(self, record: Record) -> float | None:
         """Apply one message, and return its latency if it is a conversation's first answer."""
         if isinstance(record["content"], dict) and record["performative"] in _WITH_STATE:
+            known = len(self.members)
             self.members.take(record["content"], record["sender"], record["receiver"])
+            if len(self.members) > known:
+                self.activity.forget(self.members.forget_earliest_clients())
             try:  # noqa: SIM105 - far faster than `suppress`, on a path that every message takes
                 self._read(record["content"], record["sender"], record["time"])
             except ValidationError:

@@ -121,6 +121,23 @@ async def test_an_unsaved_cancel_outlasts_a_lapse_of_the_lease(prosody, disk, so
     assert [job.status for job in await society.jobs.summaries()] == ["cancelled", "cancelled"]
 
 
+async def test_the_decision_maker_keeps_nothing_of_a_client_that_has_left(prosody, society_on):
+    society = await society_on(prosody, *ROLES)
+    decision_maker, client = society.agents["decision-maker"], society.agents["client"].address
+
+    def remembers():
+        tables = [decision_maker.message_counter._questions]
+        for protocol in decision_maker._protocols.values():
+            tables += vars(protocol._message_history).values()
+        return any(client in key for table in tables for key in table)
+
+    await solved(society)
+    await until(lambda: client in [entry.address for entry in decision_maker._entries])
+    assert remembers()
+    await society.remove("client")
+    await until(lambda: not remembers())
+
+
 async def test_most_kept_removes_the_earliest_finished_and_says_so(prosody, society_on, caplog):
     society = await society_on(prosody, *ROLES, reply_seconds=2, most_kept=2)
     await society.begin()

@@ -6,6 +6,7 @@ import pytest
 
 from maom.inspector.capture.inbox import Inbox
 from maom.inspector.state.log import MessageLog
+from maom.inspector.state.members import MOST_CLIENTS
 from maom.inspector.state.series import MOST_POINTS, Series
 from maom.inspector.state.summary import Summary
 
@@ -25,6 +26,17 @@ def test_a_live_log_forgets_all_but_the_latest_jobs(kit):
     for job, n in itertools.product(range(10), range(500)):
         log.add(*kit.message(n, "decision-maker", "client", "inform", report(1, job=f"j{job}")))
     assert {json.loads(entry.line)["content"]["job"] for entry in log.after(0)} == {"j6", "j7", "j8", "j9"}
+
+
+def test_only_the_latest_clients_are_remembered(kit):
+    summary = Summary()
+    for name, role in [
+        ("worker", "crossover"),
+        *((f"client-{n}", "client") for n in range(MOST_CLIENTS + 1)),
+    ]:
+        summary.take(kit.message(1, name, "directory", "request", {"type": "register", "role": role})[1])
+    assert summary.activity.agents == {*summary.members, "directory@localhost"}
+    assert list(summary.members)[:2] == ["worker@localhost", "client-1@localhost"]
 
 
 def decision(matrix, chance=0.5):
