@@ -51,6 +51,11 @@ class Tally(BaseModel):
         return cls(**{name: {key: n for key, n in sums[name].items() if n > 0} for name in sums})
 
 
+def _key(asker: str, *rest: str | None) -> tuple[str, int]:
+    """Thousands are kept, so they are small."""
+    return asker, hash(rest)
+
+
 class TrafficCounter:
     def __init__(
         self, group: Callable[[Sent], Any] = attrgetter("performative"), most_open: int = 8192
@@ -58,12 +63,12 @@ class TrafficCounter:
         self._group = group
         self.messages, self.bytes = Counter[Any](), Counter[Any]()
         self._answers, self._microseconds = Counter[str](), Counter[str]()
-        self._questions: Recent[tuple[str, ...], Sent | None] = Recent(most_open)
+        self._questions: Recent[tuple[str, int], Sent | None] = Recent(most_open)
         """None once answered, so that a repeat is not timed again."""
 
     def expect(self, question: Sent) -> None:
         """Time the first answer to this message, if it calls for one."""
-        key = question.sender, question.receiver, question.conversation, question.reply_with or ""
+        key = _key(question.sender, question.receiver, question.conversation, question.reply_with)
         if question.reply_with and key not in self._questions:
             self._questions.note(key, question)
 
@@ -73,7 +78,7 @@ class TrafficCounter:
         self.bytes[group] += message.content_bytes
         if not message.in_reply_to:
             return None
-        key = message.receiver, message.sender, message.conversation, message.in_reply_to
+        key = _key(message.receiver, message.sender, message.conversation, message.in_reply_to)
         question = self._questions.get(key)
         self._questions.note(key, None)
         if question is None or question.time > message.time:  # Two hosts' clocks may disagree.
