@@ -56,7 +56,6 @@ async def test_the_commands_against_an_agent_in_its_own_process(
     society = await society_on(prosody, "decision-maker", lease_seconds=6)
     monkeypatch.setenv("MAOM_SOCIETY", str(prosody.folder / "users/society.toml"))
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("signal.signal", lambda number, handler: None)  # The commands run on other threads.
     Path("four.dat").write_text(
         "4 0 3 0 2 3 0 0 1 0 0 0 4 2 1 4 0 0 22 53 53 22 0 40 62 53 40 0 55 53 62 55 0"
     )
@@ -93,7 +92,9 @@ async def test_the_commands_against_an_agent_in_its_own_process(
         await command("check", "four.dat", "four.sln")
         assert "there is no job" in await command("collect", "unknown", code=1)
         assert "not the id of a job" in await command("cancel", "../..", code=2)
-        assert "client@maom may not play the role crossover" in await command("agent", "crossover", code=2)
+        intruder = process("agent", "crossover")
+        assert "client@maom may not play" in (await to_thread(intruder.communicate, timeout=60))[1]
+        assert intruder.returncode == 2
 
         assert "name the jobs" in await command("remove", code=2)
         for arguments, left in (([job], 1), (["--all"], 0)):

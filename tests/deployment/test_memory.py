@@ -25,6 +25,7 @@ def starve(monkeypatch):
     """Add an agent with a limit of its own. Its tasks inherit the limit, and pass it on to its thread."""
     limit = ContextVar("limit", default=None)
     monkeypatch.setattr(memory, "used_memory", lambda: 100 * MIB)
+    monkeypatch.setattr(memory, "_LEAST_CHECKED_BYTES", 0)
     monkeypatch.setattr(memory, "total_memory", limit.get)
     run = compute.ComputeThread.run
     monkeypatch.setattr(
