@@ -24,7 +24,7 @@ _HOMES = {
     "plot": "maom.output.plot",
     "quadratic_assignment": "maom.scipy_compatible",
     "read": "maom.readers",
-    "read_problem": "maom.core.qap.formats",
+    "read_problem": "maom.core.qap.files.problems",
     "read_solution": "maom.readers",
     "solve": "maom.runner.api",
     "solve_async": "maom.runner.api",
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
     from maom.core.errors import InputError as InputError
     from maom.core.errors import MaomError as MaomError
     from maom.core.io.solutions import StatedSolution as StatedSolution
-    from maom.core.qap.formats import read_problem as read_problem
+    from maom.core.qap.files.problems import read_problem as read_problem
     from maom.core.qap.model import QAP as QAP
     from maom.matching import Match as Match
     from maom.matching import match_graphs as match_graphs

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Unpack
 
 import numpy as np
 
+from maom.core.errors import InputError, Remedy
 from maom.core.graphs.graph import count_edges
-from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.problem import GraphProblem
-from maom.core.io.text import Notify
+from maom.core.io.reader import Given
+from maom.core.io.reading import Notes, Notify
+from maom.core.tables.choices import PerTable
 from maom.core.types import Cost
 from maom.output.notebook import abridged, summary_html
 from maom.output.text import format_cost
@@ -86,6 +88,15 @@ def match_graphs(
     header: bool | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: PerTable = None,
+    sheet: PerTable = None,
+    range: PerTable = None,
+    header_of: PerTable = None,
+    separator: PerTable = None,
+    format: PerTable = None,
+    exact_names: bool = False,
+    merge_names: bool = False,
+    no_totals: bool = False,
     notify: Notify | None = None,
     **options: Unpack[Options],
 ) -> Match:
@@ -97,25 +108,41 @@ def match_graphs(
     What is known:
         known: pairs that must hold, as a mapping, a list or a file.
         similarity: what each pair adds to the objective, as a matrix, a list of triples or a file.
-    How the graphs are read. Whatever has to be guessed becomes a warning, or goes to `notify`.
+    How the graphs are read. A notice of what is skipped becomes a warning, or goes to `notify`.
         directed, weighted: True or False for both graphs.
         weight, layer_by: the attribute or column that holds each edge's weight, or its layer.
         name_by: the attribute that names the vertices of a GraphML file.
         header, decimal, encoding: settle what a text file leaves in doubt.
+        columns to no_totals: as for `read_problem`. They call a file by its path, and an object a or b.
     The other options are those of `solve`, with `start` in any of the forms of `known`.
     """
+    given = dict(locals())
     from maom.runner.api import solve
 
     if unknown := options.keys() - Options.__annotations__.keys():
         raise TypeError(f"match_graphs() got an unexpected keyword argument {min(unknown)!r}")
-    reading = GraphOptions(decimal, encoding, notify, directed, weighted, header, weight, layer_by, name_by)
-    matching = Matching(a, b, known, similarity, reading)
-    options["start"] = matching.start(options.get("start"))
+    matching = Matching(a, b, given | {"start": options.get("start")}, notify, Remedy.as_keywords)
+    options["start"] = matching.start
     return matching.match(solve(matching.problem, **options))
 
 
 class Matching(GraphProblem):
     """Two graphs as a QAP, with the way back from a search's result to a match."""
+
+    def __init__(
+        self, a: Any, b: Any, given: Given, notify: Notify | None, spell: Callable[[Remedy], str]
+    ) -> None:
+        try:
+            super().__init__(a, b, given, Notes(notify))
+        except InputError as error:
+            # Here `header` is about both graphs at once.
+            renamed = (
+                Remedy(
+                    meaning, {name.replace("header", "header_of"): value for name, value in options.items()}
+                )
+                for meaning, options in error.remedies
+            )
+            raise InputError(error.cause, list(renamed), spell) from None
 
     def match(self, result: Result) -> Match:
         ends = np.arange(self.problem.size), np.array(result.assignment, np.intp)

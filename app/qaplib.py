@@ -9,7 +9,7 @@ from pathlib import Path
 
 from maom.core.errors import InputError, MaomError
 from maom.core.io.files import write_atomically
-from maom.core.io.text import Notify
+from maom.core.io.reading import Notify
 from maom.core.qap.known import KnownInstance, all_instances, by_name
 
 SOURCE = "https://raw.githubusercontent.com/mhahsler/qap/85b2b645bb222e641e00a9a7c5d72660052516b2/inst/qaplib"

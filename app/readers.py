@@ -8,9 +8,10 @@ from typing import Any
 from maom.config.loading import Config, load_settings
 from maom.core.catalog import CLASSES, DEFAULT_KIND, all_options, reader_of
 from maom.core.errors import InputError
+from maom.core.io.contents import FilePath, InputFile
 from maom.core.io.reader import Given, Reader
+from maom.core.io.reading import Notes, Notify
 from maom.core.io.solutions import StatedSolution
-from maom.core.io.text import FilePath, Notify, Options
 from maom.core.kinds import PROBLEMS, kinds, problem_class
 from maom.core.problem import Problem
 
@@ -32,12 +33,13 @@ def read(
     if unknown := options.keys() - all_options().keys():
         raise TypeError(f"read() got an unexpected keyword argument {min(unknown)!r}")
     given = {name: value for name, value in (options | {"colors": colors}).items() if value is not None}
-    return read_given(Path(path), given, config, notify)
+    return read_given(path, given, config, notify)
 
 
-def read_given(path: Path | None, given: Given, config: Config | None, notify: Notify | None) -> Problem:
+def read_given(path: FilePath | None, given: Given, config: Config | None, notify: Notify | None) -> Problem:
     """Without a path, the options name the files."""
-    kind = _class_of(path, given, config)
+    file = None if path is None else InputFile(path, given.get("encoding"))
+    kind = _class_of(file, given, config)
     is_built_in = kind.kind in CLASSES and kind is problem_class(kind.kind)
     reader = reader_of(kind.kind) if is_built_in else Reader(f"a {kind.kind} problem")
     for name in given:
@@ -47,19 +49,19 @@ def read_given(path: Path | None, given: Given, config: Config | None, notify: N
             raise InputError(
                 f"{option.flag} applies only to {' or '.join(titles)}, and {subject} read as {reader.title}"
             )
-    return reader.read(kind, path, given, notify)
+    return reader.read(kind, file, given, Notes(notify))
 
 
-def _class_of(path: Path | None, given: Given, config: Config | None) -> type[Problem]:
+def _class_of(file: InputFile | None, given: Given, config: Config | None) -> type[Problem]:
     if config is not None and (named := load_settings(config=config).problem):
         return PROBLEMS.find(named)
-    if path is None:
+    if file is None:
         return problem_class(DEFAULT_KIND)
     for candidate in map(problem_class, kinds()):
-        if path.suffix.lower() in candidate.suffixes:
+        if Path(file).suffix.lower() in candidate.suffixes:
             return candidate
     # A later kind has to tell its files from those of the earlier ones, so it is asked first.
-    matching = (kind for kind in reversed(CLASSES) if reader_of(kind).holds(path, given))
+    matching = (kind for kind in reversed(CLASSES) if reader_of(kind).holds(file, given))
     return problem_class(next(matching, DEFAULT_KIND))
 
 
@@ -73,4 +75,4 @@ def read_solution(
     path: FilePath, problem: Problem, *, notify: Notify | None = None, encoding: str | None = None
 ) -> StatedSolution:
     """Read a solution to `problem` and recompute its cost. One that is not feasible is refused."""
-    return reader_for(problem).read_solution(path, problem, Options(None, encoding, notify))
+    return reader_for(problem).read_solution(InputFile(path, encoding), problem, Notes(notify))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from functools import cache, reduce
@@ -16,11 +17,16 @@ from maom.config.settings import DEFAULT_PROFILE, LARGEST_ARCHIVE, PROFILES, Set
 from maom.config.simulation import SimulationSettings
 from maom.config.unused import unused_settings
 from maom.core.errors import InputError
-from maom.core.io.text import Notify, Options, decoded
+from maom.core.io.contents import InputFile
+from maom.core.io.limits import DEEPEST_NESTING, check_limit
+from maom.core.io.reading import Notes, Notify
 from maom.core.learning.conditions import STEP_COUNTS
 from maom.core.section import explain, laid_over
 
 Config = str | os.PathLike[str] | Mapping[str, Any]
+
+_LONGEST_SETTINGS = 1_000_000
+_DOTTED_KEY = re.compile(r"""(?<![\w-])(?:(?:[\w-]++|"[^"\n]{0,99}"|'[^'\n]{0,99}')[ \t]*+\.[ \t]*+)++""")
 
 
 def load_settings(
@@ -40,6 +46,7 @@ def load_settings(
     run's time limit, to which a profile's archive is fitted.
     """
     own, source = dict(config) if isinstance(config, Mapping) else {}, ""
+    _check_nesting(own, "the settings")
     if config is not None and not isinstance(config, Mapping):
         own, source, folder = read_toml(config), f"{config}: ", Path(config).parent
     named = own.pop("profile", DEFAULT_PROFILE)
@@ -59,7 +66,7 @@ def load_settings(
     except InputError as error:
         raise InputError(f"{source}{error}") from error.__cause__
     for notice in unused_settings(values, below):
-        Options(listener=notify).notify(f"{source}{notice}")
+        Notes(notify).notify(f"{source}{notice}")
     return settings
 
 
@@ -83,21 +90,33 @@ def _implied_by(own: Mapping[str, Any]) -> Mapping[str, Any]:
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     try:
-        return tomllib.loads(_settings_text(Path(path).read_bytes(), path).removeprefix("\ufeff"))
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the settings: {error.strerror}") from None
+        file = InputFile(path)
+        data = file.head
+    except InputError as error:
+        raise InputError(str(error).replace("cannot be read", "cannot read the settings")) from None
+    check_limit(len(data), _LONGEST_SETTINGS, "bytes of settings", path)
+    # A letter that cannot be decoded does no harm in a comment.
+    text = data.decode(file.encoding, "replace").removeprefix("\ufeff")
+    # The parser's time grows with the square of a key's parts.
+    check_limit(
+        max(map(_parts, _DOTTED_KEY.findall(text)), default=0), DEEPEST_NESTING, "levels of nesting", path
+    )
+    try:
+        settings = tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: not valid TOML: {error}") from None
+    _check_nesting(settings, path)
+    if "\ufffd" in repr(settings):
+        raise InputError(f"{path}: is not valid {file.encoding}; save it as UTF-8")
+    return settings
 
 
-def _settings_text(data: bytes, path: str | os.PathLike[str]) -> str:
-    options = Options()
-    try:
-        return decoded(data, path, options, "save it as UTF-8")
-    except InputError:
-        # An unknown code page does no harm if only the comments need it.
-        text = data.decode("ascii", "replace")
-        if "\ufffd" in repr(tomllib.loads(text)):
-            raise
-        options.notify(f"{path}: is not UTF-8, but only its comments have other letters than ASCII")
-        return text
+def _parts(key: str) -> int:
+    return key.count(".") + 1
+
+
+def _check_nesting(value: object, source: object, depth: int = 1) -> None:
+    if isinstance(value, Mapping | list):
+        check_limit(depth, DEEPEST_NESTING, "levels of nesting", source)
+        for each in value.values() if isinstance(value, Mapping) else value:
+            _check_nesting(each, source, depth + 1)

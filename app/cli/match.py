@@ -8,18 +8,36 @@ from typing import Any
 
 import click
 
-from maom.cli.problem_options import FILE, file_option
+from maom.cli.problem_options import FILE, file_option, with_options
+from maom.cli.reading import reading_progress
 from maom.cli.solve import (
     announce_invitation,
-    announce_reading,
     check_files,
     follow,
     run_options,
     search_options,
 )
 from maom.cli.terminal import notice
+from maom.core.errors import Remedy
+from maom.core.io.reader import TABLE_OPTIONS
 
-_READING = ("directed", "weighted", "header", "weight", "layer_by", "name_by", "decimal", "encoding")
+# --header is about both graphs. The other options call each table by the path of its file.
+_TABLE_OPTIONS = [
+    option._replace(
+        name=option.name.replace("header", "header_of"),
+        metavar=(option.metavar or "").replace("TABLE", "FILE") or None,
+    )
+    for option in TABLE_OPTIONS
+]
+_READING = (
+    "directed",
+    "weighted",
+    "header",
+    "weight",
+    "layer_by",
+    "name_by",
+    *(each.name for each in _TABLE_OPTIONS),
+)
 
 
 @click.command()
@@ -42,8 +60,7 @@ _READING = ("directed", "weighted", "header", "weight", "layer_by", "name_by", "
 @click.option("--layer-by", metavar="NAME", help="The column or attribute that holds each edge's layer.")
 @click.option("--name-by", metavar="NAME", help="The GraphML attribute that names the vertices.")
 @click.option("--header/--no-header", default=None, help="Whether an edge list begins with titles.")
-@click.option("--decimal", metavar="MARK", help="The decimal mark, . or , when a file leaves it in doubt.")
-@click.option("--encoding", metavar="NAME", help="The files' encoding, when it is guessed wrongly.")
+@with_options(_TABLE_OPTIONS)
 @file_option("--start", help="Pairs to start from, such as an earlier --out.")
 @search_options
 @file_option("-o", "--out", multiple=True, help="Write the match: .csv or .json. Repeatable.")
@@ -61,8 +78,8 @@ def match(
 ) -> None:
     """Pair the vertices of two graphs, so that the most edges coincide.
 
-    A and B are edge lists (CSV, TSV or plain text), Matrix Market files or GraphML files, and may be
-    compressed. Either may be the larger. Whatever has to be guessed about a file is reported.
+    A and B are edge lists or matrices, or DIMACS, METIS, Matrix Market or GraphML files, and may be
+    compressed. Either may be the larger.
 
     With no budget the search stops by itself. Ctrl-C stops it and keeps the best so far.
 
@@ -74,7 +91,6 @@ def match(
       maom match a.mtx b.mtx --similarity scores.csv
     """
     from maom.cli.destinations import Destinations
-    from maom.core.graphs.options import GraphOptions
     from maom.matching import Matching
     from maom.output.match import MatchFormats, check_destination
     from maom.runner import api
@@ -83,12 +99,11 @@ def match(
     sides = [list(side) for side in zip((a, b), *layers, strict=True)]
     check_files([*sides[0], *sides[1], known, similarity], options, destinations)
     destinations.check(check_destination)
-    announce_reading([*sides[0], *sides[1], known, similarity], destinations)
-    reading = GraphOptions(
-        **{name: options.pop(name) for name in _READING}, listener=notice, on_command_line=True
-    )
-    matching = Matching(sides[0], sides[1], known, similarity, reading)
-    options["start"] = matching.start(options["start"])
+    given = {name: options.pop(name) for name in _READING}
+    given |= {"known": known, "similarity": similarity, "start": options["start"]}
+    with reading_progress(destinations.quiet):
+        matching = Matching(sides[0], sides[1], given, notice, Remedy.as_flags)
+    options["start"] = matching.start
     destinations = replace(destinations, formats=MatchFormats(matching))
     announce_invitation(options, destinations)
     follow(api.solve, matching.problem, destinations, inspect, inspect_port, options)

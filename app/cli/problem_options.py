@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from maom.cli.reading import reading_progress
 from maom.cli.terminal import notice, say
 from maom.core.catalog import all_options
+from maom.core.io.reader import Option
 
 if TYPE_CHECKING:
     from maom.core.io.solutions import StatedSolution
@@ -34,12 +36,19 @@ def file_option(*names: str, help: str, multiple: bool = False) -> Callable[[Com
     return click.option(*names, help=help, multiple=multiple, **_FORMS["file"])
 
 
+def with_options(options: Iterable[Option]) -> Callable[[Command], Command]:
+    def add(command: Command) -> Command:
+        for option in reversed(list(options)):
+            names = filter(None, (option.flag, option.alias, option.name))
+            details: dict[str, Any] = {"help": option.help, "metavar": option.metavar} | _FORMS[option.form]
+            command = click.option(*names, **details)(command)
+        return command
+
+    return add
+
+
 def problem_options(command: Command) -> Command:
-    for option in reversed(all_options().values()):
-        names = filter(None, (option.flag, option.alias, option.name))
-        details: dict[str, Any] = {"help": option.help, "metavar": option.metavar} | _FORMS[option.form]
-        command = click.option(*names, **details)(command)
-    return command
+    return with_options(all_options().values())(command)
 
 
 @dataclass
@@ -66,11 +75,12 @@ class ProblemSource:
     def files(self) -> list[Path]:
         return [value for value in (self.instance, *self.given.values()) if isinstance(value, Path)]
 
-    def read(self, config: Path | None) -> Problem:
+    def read(self, config: Path | None, quiet: bool = False) -> Problem:
         """`config` may name a plug-in problem."""
         from maom.readers import read_given
 
-        return read_given(self.instance, self.given, config, notice)
+        with reading_progress(quiet):
+            return read_given(self.instance, self.given, config, notice)
 
     def read_solution(self, path: Path, problem: Problem) -> StatedSolution:
         from maom.readers import read_solution

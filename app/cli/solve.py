@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from maom.core.problem import Problem
     from maom.result import Result
 
-_SLOW_MEGABYTES = 0.5  # About a second of reading.
-
 
 def cost(text: str) -> int | float:
     """An integer stays one, since a float would round a large cost."""
@@ -152,20 +150,13 @@ def take_problem(
     source, start = ProblemSource.take(instance, options), options["start"]
     check_files(source.files, options, destinations)
     destinations.check()
-    announce_reading(source.files, destinations)
-    problem = source.read(options["config"])
+    problem = source.read(options["config"], destinations.quiet)
     lines = list(map(str, reading_of(problem).tables))
     if start:
         solution = source.read_solution(start, problem)
         options["start"] = solution.assignment
         lines.append(f"{start}: a start that costs {format_cost(solution.cost)}")
     return problem, lines
-
-
-def announce_reading(inputs: Iterable[Path | None], destinations: Destinations) -> None:
-    megabytes = sum(path.stat().st_size for path in inputs if path and path.is_file()) / 1e6
-    if megabytes >= _SLOW_MEGABYTES and not destinations.quiet:
-        say(f"Reading {megabytes:.1f} MB of input")
 
 
 def check_files(inputs: Iterable[Path | None], options: dict[str, Any], destinations: Destinations) -> None:

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.problem import GraphProblem
+from maom.core.io.reading import Notes
 from maom.core.qap.model import QAP
 from maom.core.section import laid_over
 from maom.inspector.state.hub import Submission
@@ -45,8 +45,8 @@ def read_example(name: str) -> ReadJob:
 
 def _matching(first: str, second: str) -> QAP:
     """With the vertices' names, which `maom match` keeps beside its problem."""
-    reading = GraphOptions(directed=False, weighted=True)
-    matching = GraphProblem(_folder() / first, _folder() / second, None, None, reading)
+    given = {"directed": False, "weighted": True}
+    matching = GraphProblem(_folder() / first, _folder() / second, given, Notes())
     graphs = sorted((matching.a, matching.b), key=lambda graph: graph.size)
     smaller, larger = (list(map(str, graph.vertices.names)) for graph in graphs)
     problem = matching.problem

@@ -96,7 +96,7 @@ def form_choices() -> dict[str, Any]:
         f"For {reader.title}": [option for option in reader.options if option not in TABLE_OPTIONS]
         for reader in map(reader_of, CLASSES)
     }
-    groups["If a file is misread"] = [option for option in all_options().values() if option in TABLE_OPTIONS]
+    groups["How to read the files"] = [option for option in all_options().values() if option in TABLE_OPTIONS]
     return {
         "groups": [
             {"title": title, "options": [each._asdict() for each in own]} for title, own in groups.items()
@@ -117,6 +117,8 @@ def read_submission(submission: Submission, problem: Problem | None = None) -> R
 
         try:
             job = _read(submission, paths, problem)
+        except InputError as error:
+            raise InputError(as_named(error.cause), error.remedies) from None
         except MaomError as error:
             raise type(error)(as_named(str(error))) from None
         return ReadJob(job.request, list(map(as_named, job.notices)), list(map(as_named, job.tables)))

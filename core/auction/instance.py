@@ -16,8 +16,9 @@ from maom.core.arrays import as_array
 from maom.core.auction import wire
 from maom.core.auction.bids import Bid, Bids, Name, numbered, stated_bid, stated_goods
 from maom.core.errors import InputError
-from maom.core.io.contents import plain_name
-from maom.core.io.text import Notify, Options, quote
+from maom.core.io.contents import FilePath, InputFile, plain_name
+from maom.core.io.reading import Notes, Notify
+from maom.core.io.text import quote
 from maom.core.problem import SEARCHING, Cost, Problem, Purpose
 from maom.core.tables.matrices import is_frame
 
@@ -44,10 +45,10 @@ class AuctionInstance(Problem):
         name: str | None = None,
     ) -> None:
         if is_frame(bids):
-            from maom.core.auction.formats.files import read_frame
+            from maom.core.auction.files import read_frame
 
-            bids, named = read_frame(bids, options := Options())
-            goods, self.reading = named if goods is None else goods, options.reading
+            bids, named = read_frame(bids, notes := Notes())
+            goods, self.reading = named if goods is None else goods, notes.reading
         if isinstance(bids, str | bytes | Path | Mapping) or not isinstance(bids, Iterable):
             raise InputError(
                 f"bids: expected a list or a data frame, not {quote(bids)}; maom.read takes a file"
@@ -70,16 +71,15 @@ class AuctionInstance(Problem):
         return problem
 
     @classmethod
-    def read(cls, path: Path, *, notify: Notify | None = None, **given: Any) -> Self:
+    def read(cls, path: FilePath, *, notify: Notify | None = None, **given: Any) -> Self:
         """Read a CATS file or a table of bids. The options are those of `maom.read`."""
-        from maom.core.auction.formats.files import read_bids
+        from maom.core.auction.files import read_bids
 
-        options = Options(given.get("decimal"), given.get("encoding"), notify)
-        bids, goods = read_bids(path, given, options)
+        bids, goods = read_bids(InputFile.of(path, given.get("encoding")), given, notes := Notes(notify))
         if given.get("one_per_bidder"):
             bids = _by_bidder(bids)
         problem = cls._of(numbered(bids, goods, str(path)), plain_name(path).stem)
-        problem.reading = options.reading
+        problem.reading = notes.reading
         return problem
 
     @property

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maom.core.io.reader import TABLE_OPTIONS, Given, Option, Reader
 
 if TYPE_CHECKING:
     from maom.core.auction.model import Auction
-    from maom.core.io.text import FilePath, Notify
+    from maom.core.io.contents import InputFile
+    from maom.core.io.reading import Notes
     from maom.core.problem import Problem
 
 
@@ -17,22 +17,23 @@ class AuctionReader(Reader):
     options = (
         Option("one_per_bidder", "For bids: a bidder wins one of them at most.", form="flag"),
         Option("goods_separator", "For bids: what stands between the goods in a cell, or none.", "TEXT"),
+        Option("expand_goods", "For bids: 3-5, 'Lot 1, 2' and All stand for several goods.", form="flag"),
         *TABLE_OPTIONS,
     )
 
-    def holds(self, path: FilePath, given: Given) -> bool:
-        from maom.core.auction.formats.detection import holds_bids
+    def holds(self, file: InputFile, given: Given) -> bool:
+        from maom.core.auction.files import holds_bids
 
-        return holds_bids(path, given)
+        return holds_bids(file, given)
 
-    def read(self, kind: type[Problem], path: Path | None, given: Given, notify: Notify | None) -> Problem:
+    def read(self, kind: type[Problem], file: InputFile | None, given: Given, notes: Notes) -> Problem:
         from maom.core.auction.model import Auction
 
-        assert path is not None
-        return Auction.read(path, notify=notify, **given)
+        assert file is not None
+        return Auction.read(file, notify=notes.notify, **given)
 
     def plain_file(self, problem: Auction) -> tuple[str, str]:
-        from maom.core.auction.formats.cats import format_cats
+        from maom.core.auction.files.cats import format_cats
 
         return ".txt", format_cats(problem.bids)
 

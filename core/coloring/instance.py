@@ -6,7 +6,6 @@ import functools
 import hashlib
 import numbers
 from collections.abc import Hashable, Sequence
-from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -19,9 +18,9 @@ from maom.core.coloring.graph import MOST_VERTICES, Graph, checked_edges
 from maom.core.coloring.networks import names_of, nodes_and_edges
 from maom.core.errors import InputError
 from maom.core.graphs.listing import is_networkx
-from maom.core.io.contents import plain_name
-from maom.core.io.reading import TableRead
-from maom.core.io.text import Notify, Options, counted, quote
+from maom.core.io.contents import FilePath, InputFile, plain_name
+from maom.core.io.reading import Notes, Notify
+from maom.core.io.text import counted, quote
 from maom.core.problem import SEARCHING, Problem, Purpose, Solution
 from maom.core.tables.labels import Axis
 
@@ -62,21 +61,21 @@ class ColoringInstance(Problem):
     @classmethod
     def read(
         cls,
-        path: Path,
+        path: FilePath,
         colors: int | None = None,
         encoding: str | None = None,
         *,
-        header: bool | None = None,
         notify: Notify | None = None,
+        **given: Any,
     ) -> Self:
-        """Read a DIMACS file or a list of edges. `header` says whether a list begins with titles."""
+        """Read a graph in any format. The options are those of `maom.read`."""
         from maom.core.coloring.files import read_graph
 
-        vertices, edges, names = read_graph(path, options := Options(None, encoding, notify), header)
+        vertices, edges, names = read_graph(InputFile.of(path, encoding), given, notes := Notes(notify))
         problem = cls(vertices, edges, colors, name=plain_name(path).stem.removesuffix(".col"), names=names)
         content = f"{counted(len(problem.edges), 'edge')} between {counted(vertices, 'vertex', 'vertices')}"
-        options.reading.tables.append(TableRead("graph", str(path), content))
-        problem.reading = options.reading
+        notes.record("graph", str(path), content)
+        problem.reading = notes.reading
         return problem
 
     @property

@@ -7,7 +7,8 @@ from collections.abc import Hashable, Sequence
 from typing import Any
 
 from maom.core.coloring.graph import skipped_loops
-from maom.core.io.text import Options, quote
+from maom.core.io.reading import Notes
+from maom.core.io.text import quote
 
 
 def nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[int, int]]]:
@@ -16,7 +17,7 @@ def nodes_and_edges(graph: Any) -> tuple[list[Hashable], list[tuple[int, int]]]:
     index = {node: at for at, node in enumerate(nodes)}
     edges = [(index[first], index[second]) for first, second in graph.edges()]
     if looped := [quote(nodes[at]) for at in sorted({first for first, second in edges if first == second})]:
-        Options().notify(skipped_loops(looped))
+        Notes().notify(skipped_loops(looped))
     return nodes, [edge for edge in edges if edge[0] != edge[1]]
 
 

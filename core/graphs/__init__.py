@@ -1,5 +1,5 @@
-"""Graphs with named vertices, from Python objects and from files.
+"""Graphs from files and Python objects, for matching, colouring and flows alike.
 
-A reader gives a `Listing`, which is the edges as they were stated. `graph.py` settles their direction,
-weights and layers, and gives a `Graph` of sparse matrices.
+`files` and `objects` give a `Listing`, which is the edges as they were stated. For matching, `graph` settles their
+direction, weights and layers, and gives sparse matrices.
 """

@@ -1,151 +1,200 @@
-"""Edge lists as text: plain, CSV, and as SNAP, KONECT and networkx write them."""
+"""A list of edges, with what SNAP, KONECT, Gephi and networkx add to the two names and the weight."""
 
 from __future__ import annotations
 
 import ast
 import re
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
-from maom.core.errors import InputError
-from maom.core.graphs.edges import Edges, Title, with_attributes
-from maom.core.graphs.header import split_header, titled_ends
-from maom.core.graphs.listing import Listing
-from maom.core.graphs.numbers import Place, from_cells
-from maom.core.graphs.options import GraphOptions
-from maom.core.io.text import quote
-from maom.core.tables.labels import fold
-from maom.core.tables.sheet import Row, Sheet
+import numpy as np
 
-KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
+from maom.core.errors import InputError, Remedy
+from maom.core.graphs.attributes import weights_and_layers
+from maom.core.graphs.first_line import check_first_row, with_counts, with_stated_vertices
+from maom.core.graphs.listing import Listing
+from maom.core.graphs.options import GraphOptions
+from maom.core.io.reading import Notes
+from maom.core.io.text import listed, quote
+from maom.core.tables import lists
+from maom.core.tables.block import Block
+from maom.core.tables.columns import column_named, titled
+from maom.core.tables.lists import Ends, Pairs
+from maom.core.tables.names import Spellings
+from maom.core.tables.sheet import Row
+
+_KONECT = re.compile(r"%\s*(sym|asym|bip)\s+\w+")
 _SNAP = re.compile(r"[#%]\s*(un)?directed\b", re.IGNORECASE)
-_CONNECTORS = {"->", "--", "-", "pp", "pd"}
-"""Arrows, and the usual interactions of Cytoscape's SIF files."""
+_DIRECTIONS = {"directed": True, "undirected": False}
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 _ONLY_A_WEIGHT = re.compile(r"\{'weight': ([-+.e0-9]+)\}")
-_REAL = re.compile(r"[0-9]{1,15}(\.0+)?|[0-9]\.[0-9]+e\+(0[0-9]|1[0-4])")
 
 
-def read_edge_list(sheet: Sheet, comments: list[str], options: GraphOptions) -> Listing:
-    konect = KONECT.match(comments[0]) if comments else None
-    if all(row.at(1) in _CONNECTORS and row.at(2) for row in sheet.rows):
-        options.notify(f"{sheet.source}: column 2 was read as a sign between the ends of each edge")
-        sheet = replace(sheet, rows=[Row(row.line, [row.cells[0], *row.cells[2:]]) for row in sheet.rows])
-    titles, rows = (None, sheet.rows) if konect else split_header(sheet, comments, options)
-    if not rows:
-        raise InputError(f"{sheet.place(sheet.rows[-1])}: is a header with no edges under it")
-    width = _width(sheet, rows, titles)
-    if konect:
-        titles = ["source", "target", "weight", "time"]
-    elif titles and width == len(titles) + 1:
-        titles = ["", *titles]  # R writes no title over the row numbers.
-    if titles and not konect and "weight" in map(fold, titles):
-        width = max(width, list(map(fold, titles)).index("weight") + 1)  # So that an empty column is noticed.
-    ends = (titled_ends(titles) or (int(not titles[0]), int(not titles[0]) + 1)) if titles else (0, 1)
+def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing:
+    comments = [row.cells[0] for row in block.sheet.comments]
+    konect = _KONECT.match(comments[0]) if comments else None
+    if konect and not block.header:
+        block = replace(block, header=Row(0, ["source", "target", "weight", "time"][: block.rows[0].extent]))
+    block = with_counts(block)
+    ends = lists.find_ends(block, options.table)
+    spare = [at for at in block.columns if at not in ends]
+    attributes = next((at for at in spare if lists.holds_attributes(block, at)), None)
+    kinds = next(
+        (
+            at
+            for at in titled(block, ["type|direction"], spare)
+            if block.rows[0].at(at).lower() in _DIRECTIONS
+        ),
+        None,
+    )
+    layer = (
+        column_named(block, str(options.layer_by))
+        if options.layer_by is not None and attributes is None
+        else None
+    )
+    taken = [at for at in (attributes, kinds, layer) if at is not None]
+    weight = None if attributes is not None else _weight_column(block, ends, taken, options)
+    lists.check_spare_columns(
+        block, ends, weight, taken, words_matter=options.table.usual_form != "list" and attributes is None
+    )
 
-    def place(at: int) -> str:
-        return sheet.place(rows[at])
+    pairs = lists.read_list(
+        block, ends, weight, options.table, notes, {at: Spellings(most=10**7) for at in taken}
+    )
+    _check_names(pairs)
+    check_first_row(pairs, ends)
+    if options.table.usual_form == "list" and weight is not None:
+        pairs.cells.refuse_any(np.isnan(pairs.cells.numbers), "the weight is missing")
+    listing = Listing(
+        block.source,
+        pairs.names,
+        pairs.firsts,
+        pairs.seconds,
+        pairs.amounts,
+        None if layer is None else _labels(pairs, layer),
+        konect[1] == "asym" if konect else _stated_direction(comments),
+        columns=pairs.titles,
+    )
+    if attributes is not None:
+        listing = _with_attributes(listing, pairs, attributes, options, notes)
+    if kinds is not None:
+        listing = _with_directions(listing, pairs, kinds)
+    return _with_two_sides(listing) if konect and konect[1] == "bip" else with_stated_vertices(listing, block)
 
-    tails, heads = _names(sheet, rows, ends, options)
-    if konect and konect[1] == "bip":
-        options.notify(f"{sheet.source}: numbers its two sides apart, so they were named L1... and R1...")
-        tails, heads = ["L" + name for name in tails], ["R" + name for name in heads]
-    if width == 3 and not titles and rows[0].at(2).startswith("{"):
-        listed = [(tails[at], heads[at], _attributes(rows[at].at(2), place, at)) for at in range(len(rows))]
-        edges = with_attributes(sheet.source, listed, place)
-    else:
-        columns = _other_columns(titles, width, ends)
-        cells = {title: [row.at(column) for row in rows] for title, column in columns.items()}
-        edges = Edges(sheet.source, tails, heads, place, cells)
-        edges.read_numbers = lambda title: from_cells(sheet, rows, columns[title], options)
-    directed = konect[1] == "asym" if konect else _stated_direction(comments, edges)
-    return replace(edges.listing(options), directed=directed)
 
-
-def _width(sheet: Sheet, rows: list[Row], titles: list[str] | None) -> int:
-    """That of most rows, so that an error points at the odd one."""
-    extents = [len(row.cells) if row.cells[-1] else row.extent for row in rows]
-    width = max(Counter(extents).most_common(1)[0][0], 2)
-    # Under a header, the last columns may be left empty.
-    least, most = (2, max(width, len(titles))) if titles else (width, width)
-    if titles and width > len(titles) and not (width == len(titles) + 1 and _are_row_numbers(rows)):
-        most = len(titles)
-    for row, extent in zip(rows, extents, strict=True):
-        if len(row.cells) < 2:
+def _weight_column(block: Block, ends: Ends, taken: list[int], options: GraphOptions) -> int | None:
+    if options.weight is not None:
+        return column_named(block, str(options.weight))
+    if options.weighted is False:
+        return None
+    if options.table.usual_form != "list" or block.choices.columns:
+        return lists.find_amounts(block, ends, options.table, taken)
+    found = lists.possible_amounts(block, [*ends, *taken], options.table)
+    if options.only_zeros_matter and not titled(block, options.table.amounts, found):
+        # Under an unknown title, 0 may be no weight but a floor or a group.
+        found = [at for at in found if any(not cell.strip("0.,") for cell in block.cells(at))]
+        if found and block.header:
+            remedies = [
+                block.with_columns(f"no edge where {block.shown(at)} is 0", [*ends, at]) for at in found
+            ]
+            remedies.append(block.with_columns("an edge on every row", ends))
             raise InputError(
-                f"{sheet.place(row)}: expected the two ends of an edge, not {quote(row.cells[0])}"
+                f"{block.source}: a 0 in column {block.shown(found[0])} may mean no edge", remedies
             )
-        if not least <= extent <= most:
-            sheet.check_row(row, least, most)
-    return max(extents)
-
-
-def _are_row_numbers(rows: list[Row]) -> bool:
-    return all(row.cells[0] == str(number) for number, row in enumerate(rows, 1))
-
-
-def _other_columns(titles: list[str] | None, width: int, ends: tuple[int, int]) -> dict[Title, int]:
-    columns: dict[Title, int] = {}
-    for column in range(width):
-        title = titles[column] if titles and column < len(titles) else None
-        # An untitled first column holds the row numbers that pandas and R write.
-        if column not in ends and (title or column):
-            columns[title if title and title not in columns else column + 1] = column
-    return columns
-
-
-def _names(sheet: Sheet, rows: list[Row], ends: tuple[int, int], options: GraphOptions) -> list[list[str]]:
-    names = [[row.at(column) for row in rows] for column in ends]
-    for column, cells in zip(ends, names, strict=True):
-        if "" in cells:
-            raise InputError(f"{sheet.place(rows[cells.index('')], column)}: a name is missing")
-    distinct = dict.fromkeys(names[0] + names[1])
-    if any("." in name for name in distinct) and all(
-        _REAL.fullmatch(name) and float(name) % 1 == 0 for name in distinct
+    if options.only_zeros_matter:
+        return found[0] if found else None
+    if len(found) > 1 or (
+        found and not options.weighted and lists.could_be_serial(block, found[0], ends, options.table)
     ):
-        options.notify(f"{sheet.source}: the vertices are whole numbers, so names such as 2.0 were read as 2")
-        return [[str(int(float(name))) for name in cells] for cells in names]
-    _report_lookalikes(sheet.source, list(distinct), options)
-    return names
+        remedies = [block.with_columns(f"weights in column {block.shown(at)}", [*ends, at]) for at in found]
+        remedies += [Remedy("no weights", {"weighted": False})] * (not options.weighted)
+        raise InputError(
+            f"{block.source}: column {listed(list(map(block.shown, found)))} may or may not hold the weights",
+            remedies,
+        )
+    return found[0] if found else None
 
 
-def _report_lookalikes(source: str, names: Sequence[str], options: GraphOptions) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        if (
-            other := seen.setdefault(fold(unicodedata.normalize("NFKC", name)).lstrip("0").rstrip("."), name)
-        ) != name:
-            options.notify(f"{source}: {quote(other)} and {quote(name)} were read as different vertices")
-            return
+def _check_names(pairs: Pairs) -> None:
+    """A name must not be a list of other names, nor another name that was commented out."""
+    block, names = pairs.cells.block, set(pairs.names)
+    are_numbers = all(name.lstrip("#%").isdecimal() for name in names)
+    for code, name in enumerate(pairs.names if not block.choices.exact_names else ()):
+        if name.isdecimal():
+            continue
+        parts = [part.strip() for part in re.split("[,;|]", name) if part.strip()]
+        if len(parts) > 1 and (names.issuperset(parts) or all(map(str.isdecimal, parts))):
+            cause = "lists several names, as an adjacency list or a bid does; write a row for each pair"
+            raise InputError(f"{block.source}: {quote(name)} {cause}")
+        is_commented = name[0] in "#%" and (name[1:] in names or are_numbers) and len(name) > 1
+        if is_commented and code not in pairs.seconds:
+            cause = "could be a name, or begin a comment, which needs a space after its mark"
+            raise InputError(
+                f"{block.source}: {quote(name)} {cause}", [Remedy("a name", {"exact_names": True})]
+            )
 
 
-def _attributes(cell: str, place: Place, at: int) -> dict[Any, Any]:
-    if weight := _ONLY_A_WEIGHT.fullmatch(cell):
-        return {"weight": weight[1]}  # The usual case, which needs no parser.
-    try:
-        attributes = _literal(cell)
-    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
-        attributes = None
-    if not isinstance(attributes, dict):
-        raise InputError(f"{place(at)}: {quote(cell)} is not a dictionary of plain values")
-    return attributes
+def _labels(pairs: Pairs, column: int) -> list[str]:
+    texts = [text.strip() for text in pairs.cells.texts[column]]
+    return [texts[code] for code in pairs.cells.codes[column].tolist()]
 
 
-@lru_cache(maxsize=256)
-def _literal(cell: str) -> object:
-    return ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", cell))
-
-
-def _stated_direction(comments: list[str], edges: Edges) -> bool | None:
+def _stated_direction(comments: list[str]) -> bool | None:
     stated = next(filter(None, map(_SNAP.match, comments)), None)
     if stated is None:
         return None
-    if stated[1]:
-        return False
     # SNAP also calls a graph directed when it lists each undirected edge both ways.
-    pairs = set(zip(edges.tails, edges.heads, strict=True))
-    return None if all((head, tail) in pairs for tail, head in pairs) else True
+    return False if stated[1] else None if "each unordered pair" in stated.string else True
+
+
+def _with_attributes(
+    listing: Listing, pairs: Pairs, column: int, options: GraphOptions, notes: Notes
+) -> Listing:
+    distinct = [_dictionary(text, listing.source) for text in pairs.cells.texts[column]]
+    weights, layers = weights_and_layers(distinct, listing.source, options, notes)
+    codes = pairs.cells.codes[column]
+    return replace(
+        listing,
+        weights=None if weights is None else weights[codes],
+        layers=None if layers is None else [layers[code] for code in codes.tolist()],
+    )
+
+
+def _dictionary(text: str, source: str) -> dict[Any, Any]:
+    if weight := _ONLY_A_WEIGHT.fullmatch(text):
+        return {"weight": weight[1]}  # The usual case, which needs no parser.
+    try:
+        attributes = ast.literal_eval(_NUMPY_SCALAR.sub(r"\1", text[:10_000]))
+    except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+        attributes = None
+    if not isinstance(attributes, dict):
+        raise InputError(f"{source}: {quote(text)} is not a dictionary of plain values")
+    return attributes
+
+
+def _with_directions(listing: Listing, pairs: Pairs, column: int) -> Listing:
+    """Gephi says of each edge whether it is directed. Among directed edges, an undirected one goes both ways."""
+    kinds = [text.strip().lower() for text in pairs.cells.texts[column]]
+    if unknown := [kind for kind in kinds if kind not in _DIRECTIONS]:
+        raise InputError(f"{listing.source}: an edge is directed or undirected, not {quote(unknown[0])}")
+    is_directed = np.array([_DIRECTIONS[kind] for kind in kinds])[pairs.cells.codes[column]]
+    if is_directed.all() or not is_directed.any():
+        return replace(listing, directed=bool(is_directed.all()))
+    back = np.flatnonzero(~is_directed & (listing.tails != listing.heads))
+    return replace(
+        listing,
+        tails=np.append(listing.tails, listing.heads[back]),
+        heads=np.append(listing.heads, listing.tails[back]),
+        weights=None if listing.weights is None else np.append(listing.weights, listing.weights[back]),
+        layers=listing.layers and [*listing.layers, *(listing.layers[at] for at in back.tolist())],
+        directed=True,
+    )
+
+
+def _with_two_sides(listing: Listing) -> Listing:
+    """KONECT numbers the two sides of a bipartite graph apart, so they are named L1... and R1..."""
+    (left, tails), (right, heads) = (
+        np.unique(ends, return_inverse=True) for ends in (listing.tails, listing.heads)
+    )
+    names = [f"{side}{listing.names[at]}" for side, used in (("L", left), ("R", right)) for at in used]
+    return replace(listing, names=names, tails=tails, heads=heads + len(left))

@@ -11,18 +11,17 @@ import scipy.sparse
 
 from maom.core.errors import InputError
 from maom.core.graphs.direction import settle_directions
-from maom.core.graphs.listing import Indices, Listing
-from maom.core.graphs.objects import read_layers
+from maom.core.graphs.listing import Indices, Listing, check_vertex_count
 from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.vertices import Vertices
-from maom.core.io.text import counted
+from maom.core.tables.cells import narrowest
 
 Sparse = Any
 """A scipy.sparse.csr_array with no stored zeros."""
 
 
 @dataclass(frozen=True)
-class Graph:
+class LayeredGraph:
     vertices: Vertices
     layers: Mapping[str | int, Sparse]
     """By name, or by position. An undirected edge stands on both sides of the diagonal."""
@@ -45,17 +44,18 @@ class Graph:
         return self.layers.get(key, scipy.sparse.csr_array((self.size, self.size), dtype=np.int64))
 
 
-def read_graphs(given: Mapping[str, Any], options: GraphOptions) -> list[Graph]:
+def assemble_graphs(
+    graphs: Mapping[str, dict[str | int, Listing]], options: GraphOptions
+) -> list[LayeredGraph]:
     """Graphs that are to be compared, so that all are directed or none is. The keys name them in messages."""
-    graphs = [read_layers(data, name, options) for name, data in given.items()]
-    listings = [listing for layers in graphs for listing in layers.values()]
+    listings = [listing for layers in graphs.values() for listing in layers.values()]
     if options.weighted and all(listing.weights is None for listing in listings):
-        raise InputError(f"{listings[0].source}: has no weights; name them with {options.spell('weight')}")
-    directions = settle_directions(listings, options)
+        raise InputError(f"{listings[0].source}: has no weights; name their column or attribute")
+    directions = settle_directions(listings, options.directed)
     remaining = iter(directions)
     return [
         _assemble(name, layers, [next(remaining) for _ in layers], any(directions), options)
-        for name, layers in zip(given, graphs, strict=True)
+        for name, layers in graphs.items()
     ]
 
 
@@ -69,7 +69,7 @@ def _assemble(
     directions: list[bool],
     directed: bool,
     options: GraphOptions,
-) -> Graph:
+) -> LayeredGraph:
     first, *others = listings.values()
     source = name if others and first.source.startswith(f"{name}[") else first.source
     if len({len(listing.names) for listing in listings.values() if isinstance(listing.names, range)}) > 1:
@@ -77,16 +77,15 @@ def _assemble(
     names = _all_names([first, *others])
     if not names:
         raise InputError(f"{source}: has no vertices")
-    vertices = Vertices(source, names, first.is_ordered and len(names) == len(first.names))
+    check_vertex_count(len(names), source)
+    vertices = Vertices(source, names)
     layers: dict[str | int, Sparse] = {}
     for (key, listing), is_directed in zip(listings.items(), directions, strict=True):
         at = np.array([vertices.index(name, source) for name in listing.names], np.intp)
-        if listing is not first and len(at) and len(first.names) and at.min() >= len(first.names):
-            options.notify(f"{listing.source}: shares no vertex with {first.source}, its first layer")
         for label, chosen in _edges_by_layer(listing).items():
             title = key if label is None else f"{key}:{label}" if others else label
             layers[title] = _matrix(listing, chosen, at, len(names), is_directed, options)
-    return Graph(vertices, layers, directed)
+    return LayeredGraph(vertices, layers, directed)
 
 
 def _all_names(listings: list[Listing]) -> list[Hashable]:
@@ -111,35 +110,18 @@ def _matrix(
     listing: Listing, chosen: Indices, at: Indices, size: int, directed: bool, options: GraphOptions
 ) -> Sparse:
     ends = at[listing.tails[chosen]], at[listing.heads[chosen]]
-    weights = np.ones(len(chosen), np.int64) if listing.weights is None else listing.weights[chosen]
+    is_counted = listing.weights is None
+    weights = (
+        np.ones(len(chosen), np.int64) if listing.weights is None else narrowest(listing.weights[chosen])
+    )
     matrix = scipy.sparse.csr_array((weights, ends), shape=(size, size))
-    unweighted = options.spell("weighted", False)
     if options.weighted is False:
-        matrix.data = ((matrix.data != 0) | (not listing.is_matrix)).astype(np.int64)
-    elif not listing.is_matrix:
-        if (repeats := len(chosen) - matrix.nnz) and not options.weighted:
-            options.notify(
-                f"{listing.source}: {counted(repeats, 'repeat')} of edges added to their weights; "
-                f"to settle it, give {options.spell('weighted', True)} or {unweighted}"
-            )
-        if zeros := matrix.nnz - np.count_nonzero(matrix.data):
-            options.notify(
-                f"{listing.source}: left out {counted(int(zeros), 'edge')} of weight 0; "
-                f"to keep all, give {unweighted}"
-            )
+        matrix.data = ((matrix.data != 0) | is_counted).astype(np.int64)
     matrix.eliminate_zeros()
-    return matrix if directed else _undirected(matrix, listing.source, options)
-
-
-def _undirected(matrix: Sparse, source: str, options: GraphOptions) -> Sparse:
-    """An edge that is given both ways is one edge, with the larger of the two weights."""
-    pattern = matrix.astype(np.bool_)
-    twice = matrix.multiply(pattern.T)
-    if (twice != twice.T).nnz:
-        options.notify(
-            f"{source}: where the two directions of an edge differ in weight, the larger was kept; "
-            f"to keep both, give {options.spell('directed', True)}"
-        )
+    if directed:
+        return matrix
+    # An edge that is given both ways is one edge, with the larger of the two weights.
+    twice = matrix.multiply(matrix.astype(np.bool_).T)
     once = matrix - twice
     result = scipy.sparse.csr_array(once + once.T + twice.maximum(twice.T))
     result.eliminate_zeros()

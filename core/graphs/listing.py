@@ -10,11 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.errors import InputError
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, is_sparse
 
-MAX_VERTICES = 10**7
-"""A file may declare any number of vertices without listing them, and each takes memory."""
-
-Indices = NDArray[np.intp]
+Indices = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True)
@@ -24,20 +22,45 @@ class Listing:
     tails: Indices
     heads: Indices
     weights: NDArray[Any] | None = None
+    """NaN for one that is blank."""
     layers: Sequence[str] | None = None
     """The layer of each edge."""
     directed: bool | None = None
     """None unless the source says so."""
     is_matrix: bool = False
-    is_ordered: bool = True
-    """Whether the source gives the vertices an order, which a list of edges between words does not."""
-    unused: Sequence[str] = ()
-    """The further columns or attributes, if the edges were read without weights."""
+    columns: Sequence[str] = ()
+    """The titles of those that a table was read from."""
+
+
+def of_matrix(matrix: Labelled) -> Listing:
+    """The graph of which this is the adjacency matrix. One with a blank triangle does not state its direction."""
+    values, names = matrix.values, matrix.square_names()
+    if is_sparse(values):
+        entries = values.tocoo()
+        tails, heads, weights, is_half = entries.row, entries.col, entries.data, False
+    else:
+        is_blank = values != values
+        tails, heads = np.nonzero(~is_blank & (values != 0))
+        weights, below = values[tails, heads], np.tri(len(values), k=-1, dtype=np.bool_)
+        is_half = bool(is_blank[below].all() or is_blank.T[below].all())
+    numbers = range(matrix.first_number, matrix.first_number + values.shape[0])
+    return Listing(
+        matrix.source,
+        list(map(str, names)) if names else numbers,
+        tails,
+        heads,
+        weights,
+        is_matrix=not is_half,
+    )
 
 
 def check_vertex_count(count: int, place: str) -> None:
-    if count > MAX_VERTICES:
-        raise InputError(f"{place}: has {count:,} vertices; the limit is {MAX_VERTICES:,}")
+    if not 1 <= count <= MAX_SPARSE_SIZE:
+        raise InputError(f"{place}: has {count:,} vertices; a graph may have 1 to {MAX_SPARSE_SIZE:,}")
+
+
+def numbered(count: int, first: int) -> list[str]:
+    return list(map(str, range(first, first + count)))
 
 
 def is_networkx(data: object) -> bool:

@@ -14,8 +14,8 @@ from maom.core.io.text import quote
 
 
 class Vertices:
-    def __init__(self, source: str, names: Sequence[Hashable], is_ordered: bool = True) -> None:
-        self.source, self.names, self.is_ordered = source, names, is_ordered
+    def __init__(self, source: str, names: Sequence[Hashable]) -> None:
+        self.source, self.names = source, names
         self._exact = {name: at for at, name in enumerate(names)}
 
     @cached_property
@@ -35,6 +35,9 @@ class Vertices:
         found = self._spelled.get(text)
         # An apostrophe keeps a name text in a spreadsheet.
         return self._spelled.get(text[1:]) if found is None and text.startswith("'") else found
+
+    def has(self, reference: Any) -> bool:
+        return self.find(reference) is not None
 
     def index(self, reference: Any, place: str) -> int:
         found = self.find(reference)

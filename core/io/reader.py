@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 from maom.core.errors import InputError
 
 if TYPE_CHECKING:
+    from maom.core.io.contents import InputFile
+    from maom.core.io.reading import Notes
     from maom.core.io.solutions import StatedSolution
-    from maom.core.io.text import FilePath, Notify, Options
     from maom.core.problem import Problem
 
 Given = Mapping[str, Any]
@@ -31,22 +32,28 @@ class Option(NamedTuple):
         return "--" + self.name.replace("_", "-")
 
 
-ENCODING = Option("encoding", "The files' encoding, when it is guessed wrongly.", "NAME")
-HEADER = Option("header", "Where the names are: row, column, both or none.", "TABLE=WHERE", "texts")
-TABLE_OPTIONS = (
-    Option("decimal", "The decimal mark, . or , when a file leaves it in doubt.", "MARK"),
-    ENCODING,
+ENCODING = Option("encoding", "The files' encoding, if it is not Unicode or Windows-1252.", "NAME")
+PER_TABLE_OPTIONS = (
     Option(
         "columns",
         "The columns to read, by title or number, as in flow=from,to,amount or coordinates=name,x,y. "
-        "Repeatable, as the next three are.",
+        "Repeatable, as the next five are.",
         "TABLE=A,B,C",
         "texts",
     ),
     Option("sheet", "The sheet of a workbook.", "TABLE=NAME", "texts"),
     Option("range", "The cells to read, with their names.", "TABLE=B2:F9", "texts"),
-    HEADER,
+    Option("header", "Where the names are: row, column, both or none.", "TABLE=WHERE", "texts"),
+    Option("separator", "What stands between the cells: a character, tab or space.", "TABLE=MARK", "texts"),
+    Option("format", "How to read it, such as list, matrix or metis.", "TABLE=NAME", "texts"),
+)
+TABLE_OPTIONS = (
+    Option("decimal", "The decimal mark, . or , when a file leaves it in doubt.", "MARK"),
+    ENCODING,
+    *PER_TABLE_OPTIONS,
     Option("exact_names", "Take names that are spelled differently as different.", form="flag"),
+    Option("merge_names", "Take names that differ only in punctuation or accents as one.", form="flag"),
+    Option("no_totals", "Take no row or column for totals.", form="flag"),
 )
 
 
@@ -59,13 +66,14 @@ class Reader:
         self.title = title
         """Such as "a graph"."""
 
-    def holds(self, path: FilePath, given: Given) -> bool:
+    def holds(self, file: InputFile, given: Given) -> bool:
         """Whether the file is of this kind, where its suffix does not say."""
         return False
 
-    def read(self, kind: type[Problem], path: Path | None, given: Given, notify: Notify | None) -> Problem:
-        """`given` has only this reader's options. Without a path, one of them is a file."""
-        assert path is not None
+    def read(self, kind: type[Problem], file: InputFile | None, given: Given, notes: Notes) -> Problem:
+        """`given` has only this reader's options. Without a file, one of them is a file."""
+        assert file is not None
+        path = Path(file)
         try:
             return kind.read(path)
         except InputError:
@@ -75,10 +83,10 @@ class Reader:
         except (ValueError, LookupError) as error:
             raise InputError(f"{path}: is not {self.title}: {type(error).__name__}: {error}") from error
 
-    def read_solution(self, path: FilePath, problem: Any, options: Options) -> StatedSolution:
+    def read_solution(self, file: InputFile, problem: Any, notes: Notes) -> StatedSolution:
         from maom.core.tables.solutions import read_solution
 
-        return read_solution(path, problem, options)
+        return read_solution(file, problem, notes)
 
     def plain_file(self, problem: Any) -> tuple[str, str]:
         """The suffix and the text of the file that other solvers of this kind read."""

@@ -1,10 +1,15 @@
-"""What was read from a problem's files, as data."""
+"""What was read from a problem's files, and what was skipped."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+
+from maom.core.errors import InputWarning
+
+Notify = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -27,10 +32,27 @@ class TableRead:
 
 @dataclass(frozen=True)
 class Reading:
-    """The tables of a problem, and a notice for all that was skipped or guessed in them."""
+    """The tables of a problem, and a notice for all that was skipped in them."""
 
     tables: list[TableRead] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+
+
+class Notes:
+    """Collects a `Reading`, and passes each notice on: to the listener, or else as a warning."""
+
+    def __init__(self, listener: Notify | None = None) -> None:
+        self.reading, self._listener = Reading(), listener
+
+    def notify(self, notice: str) -> None:
+        self.reading.notices.append(notice)
+        if self._listener is None:
+            warnings.warn(notice, InputWarning, stacklevel=2)
+        else:
+            self._listener(notice)
+
+    def record(self, role: str, source: str, content: str, columns: Sequence[str] = ()) -> None:
+        self.reading.tables.append(TableRead(role, source, content, tuple(columns)))
 
 
 def reading_of(problem: object) -> Reading:

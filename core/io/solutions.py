@@ -7,12 +7,13 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.io.contents import plain_name
+from maom.core.io.contents import InputFile
 from maom.core.io.json_text import parse_json
-from maom.core.io.text import FilePath, numbered_lines, quote
+from maom.core.io.text import quote
 from maom.core.problem import Cost, Problem
 
 NEWEST_JSON_VERSION = 1
@@ -49,25 +50,25 @@ def format_sln(assignment: Iterable[int], cost: Cost) -> str:
     return f"{len(locations)} {cost}\n{' '.join(locations)}\n"
 
 
-def read_plain_solution(text: str, path: FilePath, problem: Problem) -> StatedSolution:
-    """From the text of a JSON or .sln file."""
-    source = str(path)
-    if is_json(path, text):
-        document = json_document(text, source)
+def read_plain_solution(file: InputFile, problem: Problem) -> StatedSolution:
+    """From a JSON or .sln file."""
+    source = file.source
+    if is_json(file):
+        document = json_document(file)
         values, stated = document["assignment"], document.get("cost")
         # The saved names still hold when the lines of the input have been reordered.
         for named in document.values() if problem.entry_names else ():
             if isinstance(named, dict) and list(named) and set(named) == set(problem.entry_names or ()):
                 values = [named[name] for name in problem.entry_names or ()]
     else:
-        values, stated = _from_sln(text, source, problem)
+        values, stated = _from_sln(file, problem)
     with naming(source):
         assignment = problem.indices(values).tolist()
     return StatedSolution(assignment, stated, problem.cost(assignment))
 
 
-def is_json(path: FilePath, text: str) -> bool:
-    return plain_name(path).suffix.lower() == ".json" or text.lstrip().startswith(("{", "["))
+def is_json(file: InputFile) -> bool:
+    return file.format == "json" or (file.format is None and file.head_text.lstrip().startswith(("{", "[")))
 
 
 @contextmanager
@@ -80,9 +81,10 @@ def naming(source: str) -> Iterator[None]:
         raise InputError(cause if cause.startswith(source) else f"{source}: {cause}") from None
 
 
-def json_document(text: str, source: str, key: str = "assignment") -> dict[str, Any]:
+def json_document(file: InputFile, key: str = "assignment") -> dict[str, Any]:
     """An object with a solution under `key`, and with a cost that is a number if it has one."""
-    document = parse_json(text, source)
+    source = file.source
+    document = parse_json(file.text(), source)
     if isinstance(document, list):
         document = {key: document}
     if not isinstance(document, dict):
@@ -102,10 +104,10 @@ def json_document(text: str, source: str, key: str = "assignment") -> dict[str, 
     return document
 
 
-def _from_sln(text: str, source: str, problem: Problem) -> tuple[list[int], Cost]:
-    entries = [
-        (cell, f"{source}, line {at}") for at, line in numbered_lines(text) for cell in _CELL.findall(line)
-    ]
+def _from_sln(file: InputFile, problem: Problem) -> tuple[list[int], Cost]:
+    source = file.source
+    cells = ((cell[0], f"{source}, line {at}") for at, line in file.lines() for cell in _CELL.finditer(line))
+    entries = list(islice(cells, problem.size + 3))
     if len(entries) != problem.size + 2 or entries[0][0] != str(problem.size):
         raise InputError(f"{source}: expected the size {problem.size}, the cost, and that many values from 1")
     cost, place = entries[1]

@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 
 from maom.core.arrays import as_array
 from maom.core.errors import InputError
-from maom.core.io.text import Options, listed
+from maom.core.io.reading import Notes
+from maom.core.io.text import listed
 from maom.core.problem import Cost, Problem, Purpose, Solution, Solutions
 from maom.core.qap import wire
 from maom.core.qap.bound import rearrangement_bound
@@ -24,7 +25,16 @@ from maom.core.qap.metrics import Metric, measured
 from maom.core.qap.storage import Dense, Sparse, Stored, stored
 from maom.core.qap.terms import Term, compact, held_sparsely, in_full, is_sparse_problem, total_cost
 from maom.core.tables.labels import Axis, place_of
-from maom.core.tables.matrices import MAX_SIZE, Labelled, Matrix, as_matrix, is_frame, is_series
+from maom.core.tables.matrices import (
+    MAX_SIZE,
+    Labelled,
+    Matrix,
+    as_matrix,
+    frame_index,
+    is_frame,
+    is_numbering,
+    is_series,
+)
 
 HEADROOM = 16
 """Kernels add up several terms, each as large as a cost."""
@@ -52,14 +62,14 @@ class QapInstance(Problem):
         name: str | None = None,
         layers: Iterable[tuple[Any, Any]] = (),
     ) -> None:
-        options = Options()
+        notes = Notes()
         if _has_labels(flow, distance, linear, coordinates):
             facilities, locations = _rereadable(facilities), _rereadable(locations)
             given = {"flow": flow, "distance": distance, "linear": linear, "coordinates": coordinates}
             flow, distance, linear, coordinates = _read_frames(
-                given, "euclidean", options, facilities, locations
+                given, "euclidean", notes, facilities, locations
             )
-            self.reading = options.reading
+            self.reading = notes.reading
         flow, distance = as_matrix(flow, "flow"), _as_distance(distance, "distance")
         linear = None if linear is None else as_matrix(linear, "linear")
         points = None if coordinates is None else as_points(coordinates)
@@ -72,7 +82,7 @@ class QapInstance(Problem):
                 f"{flow.source} has {rows.size} facilities, "
                 f"but {distance.source} has only {columns.size} locations"
             )
-        terms = [_term(*pair, rows, columns) for pair in [(flow, distance), *_layers(layers, rows, options)]]
+        terms = [_term(*pair, rows, columns) for pair in [(flow, distance), *_layers(layers, rows, notes)]]
         costs = linear and _stored(linear.aligned(rows, columns))
         self.dtype = np.result_type(*(each.dtype for term in terms for each in (*term, costs) if each))
         self.is_sparse = is_sparse_problem(terms)
@@ -105,10 +115,10 @@ class QapInstance(Problem):
             return cls(flow, measured(points, metric), coordinates=points, **options)
         options |= {key: _rereadable(options[key]) for key in ("facilities", "locations") if key in options}
         given = {"flow": flow, "coordinates": coordinates, "linear": options.pop("linear", None)}
-        names, reader = (options.get("facilities"), options.get("locations")), Options()
-        flow, distance, linear, placed = _read_frames(given, metric, reader, *names)
+        names, notes = (options.get("facilities"), options.get("locations")), Notes()
+        flow, distance, linear, placed = _read_frames(given, metric, notes, *names)
         problem = cls(flow, distance, linear, coordinates=placed, **options)
-        problem.reading = reader.reading
+        problem.reading = notes.reading
         return problem
 
     @property
@@ -318,18 +328,26 @@ def _rereadable(names: Any) -> Any:
 
 
 def _read_frames(
-    tables: dict[str, Any], metric: str, options: Options, facilities: Any = None, locations: Any = None
+    tables: dict[str, Any], metric: str, notes: Notes, facilities: Any = None, locations: Any = None
 ) -> tuple[Labelled, Labelled, Labelled | None, Labelled | None]:
     """Data frames are read as files are."""
     # Imported late, as the package of the readers builds on this module.
-    from maom.core.qap.formats.assembly import read_tables
+    from maom.core.qap.files.tables import ROLES, read_tables
     from maom.core.tables.choices import table_choices
 
     for role, table in tables.items():
-        if table is not None and not _has_labels(table):
+        if table is not None and (not _has_labels(table) or _is_plain_matrix(table, role)):
             tables[role] = _as_distance(table, role)
     names = (list(map(str, given)) if np.iterable(given) else None for given in (facilities, locations))
-    return read_tables(tables, metric, table_choices(), options, *names)
+    return read_tables(tables | {"metric": metric}, table_choices({}, ROLES), notes, *names)
+
+
+def _is_plain_matrix(frame: Any, role: str) -> bool:
+    """Whether it is all numbers under default labels, and so is read as an array would be."""
+    if not is_frame(frame) or not (is_numbering(frame_index(frame)) and is_numbering(frame.columns)):
+        return False
+    is_square = len(frame) == len(frame.columns) or role in ("linear", "coordinates")
+    return is_square and frame.to_numpy().dtype.kind in "biuf"
 
 
 def _as_distance(data: Any, source: str) -> Labelled:
@@ -339,7 +357,7 @@ def _as_distance(data: Any, source: str) -> Labelled:
 
 
 def _layers(
-    layers: Iterable[tuple[Any, Any]], facilities: Axis, options: Options
+    layers: Iterable[tuple[Any, Any]], facilities: Axis, notes: Notes
 ) -> Iterator[tuple[Labelled, Labelled]]:
     for number, layer in enumerate(layers or (), 2):
         if not isinstance(layer, tuple | list) or len(layer) != 2:
@@ -347,7 +365,7 @@ def _layers(
         flow, distance = layer
         if _has_labels(flow, distance):
             flow, distance, *_ = _read_frames(
-                {"flow": flow, "distance": distance}, "", options, facilities.names
+                {"flow": flow, "distance": distance}, "", notes, facilities.names
             )
         yield (
             as_matrix(flow, f"the flow of layer {number}"),

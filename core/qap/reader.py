@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import hashlib
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from maom.core.errors import InputError
 from maom.core.io.reader import TABLE_OPTIONS, Given, Option, Reader
 
 if TYPE_CHECKING:
+    from maom.core.io.contents import InputFile
+    from maom.core.io.reading import Notes
     from maom.core.io.solutions import StatedSolution
-    from maom.core.io.text import FilePath, Notify, Options
     from maom.core.problem import Problem
     from maom.core.qap.model import QAP
 
@@ -28,21 +28,20 @@ class QapReader(Reader):
         Option("maximize", "Seek the highest cost.", form="flag", alias="--maximise"),
         *TABLE_OPTIONS,
         Option("ratings", "The weights of a chart in A, E, I, O, U and X.", "A=4,E=3,..."),
-        Option("no_totals", "Take no row or column for totals.", form="flag"),
     )
 
-    def read(self, kind: type[Problem], path: Path | None, given: Given, notify: Notify | None) -> Problem:
-        from maom.core.qap.formats import read_problem
+    def read(self, kind: type[Problem], file: InputFile | None, given: Given, notes: Notes) -> Problem:
+        from maom.core.qap.files.problems import read_qap
 
-        problem = read_problem(instance=path, notify=notify, **given)
+        problem = read_qap(file, given, notes)
         if "metric" in given and (problem.coordinates is None or "distance" in given):
             raise InputError("--metric applies only to --coordinates given in place of distances")
         return problem
 
-    def read_solution(self, path: FilePath, problem: QAP, options: Options) -> StatedSolution:
-        from maom.core.qap.formats import read_solution
+    def read_solution(self, file: InputFile, problem: QAP, notes: Notes) -> StatedSolution:
+        from maom.core.qap.files.solutions import read_solution
 
-        return read_solution(path, problem, notify=options.listener, encoding=options.encoding)
+        return read_solution(file, problem, notes)
 
     def plain_file(self, problem: QAP) -> tuple[str, str]:
         if problem.linear is not None:

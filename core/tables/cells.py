@@ -1,142 +1,166 @@
-"""Turns a block of cells into numbers, under one decimal mark for the whole file."""
+"""Reads the names and numbers of a table whose columns are known, in bulk where the table is long."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from maom.core.errors import InputError
-from maom.core.io.text import Options, quote
-from maom.core.problem import Cost
-from maom.core.tables.matrices import Matrix
-from maom.core.tables.numerals import Stored, is_blank, parse
-from maom.core.tables.sheet import Row, Sheet
+from maom.core.errors import InputError, Remedy
+from maom.core.io.progress import report_progress
+from maom.core.io.text import quote
+from maom.core.tables.block import Block
+from maom.core.tables.names import Spellings
+from maom.core.tables.numerals import LARGEST_EXACT, Numerals
+from maom.core.tables.sheet import Row, Stretch
 
-_MARK_NAMES = {".": "point", ",": "comma"}
 
+@dataclass
+class Cells:
+    """Those of the chosen columns, with a row for each row of the table."""
 
-class Block:
-    """The cells of some rows and columns of a sheet. Where `is_gap` holds for a cell, it counts as blank."""
+    block: Block
+    texts: Mapping[int, Spellings]
+    """By column. Columns that name the same things share their spellings."""
+    numeric: Sequence[int]
+    symbols: Mapping[str, float] = field(default_factory=dict)
+    """Words that stand for numbers, in capitals."""
+    is_triangle: bool = False
+    """Whether a row of a text file may end before its last number."""
+    width: int = 0
+    """The cells that a row may have, if they are more than its header's."""
 
-    def __init__(
-        self,
-        sheet: Sheet,
-        rows: Sequence[Row],
-        columns: Sequence[int],
-        is_gap: Callable[[str], bool] = lambda cell: False,
-    ) -> None:
-        if not rows or not columns:
-            raise InputError(f"{sheet.source}: holds no numbers")
-        self.sheet, self.rows, self.columns = sheet, rows, columns
-        span = slice(columns[0], columns[0] + len(columns))
-        is_span = list(columns) == list(range(span.start, span.stop))
-        self.cells = [
-            row.cells[span] if is_span and len(row.cells) >= span.stop else [row.at(at) for at in columns]
-            for row in rows
+    codes: dict[int, NDArray[np.int32]] = field(init=False)
+    numbers: NDArray[np.float64] = field(init=False)
+    numerals: Numerals = field(init=False)
+
+    def __post_init__(self) -> None:
+        block = self.block
+        self._least = max([*self.texts, *self.numeric]) + 1
+        self._most = max(self._least, self.width, (block.header or block.rows[0]).extent)
+        self._read(block.choices.decimal)
+        if self.numerals.doubtful and self.numerals.mark == ",":
+            self._read(",")
+        elif self.numerals.doubtful and self.numerals.mark is None:
+            self._check_decimal_mark(self.numerals.doubtful)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def row(self, index: int) -> Row:
+        return next(islice(self.block.all_rows(), index, None))
+
+    def refuse_any(self, is_wrong: NDArray[np.bool_], cause: str) -> None:
+        """`is_wrong` has the shape of `numbers`. The cause may show the cell as {}."""
+        if is_wrong.any():
+            index, at = divmod(int(is_wrong.argmax()), is_wrong.shape[1])
+            row, column = self.row(index), self.numeric[at]
+            raise InputError(f"{self.block.sheet.place(row, column)}: {cause.format(quote(row.at(column)))}")
+
+    def _read(self, mark: str | None) -> None:
+        block, middle = self.block, self.block.middle
+        capacity = len(block.rows) + sum(stretch.most_rows for stretch in middle)
+        self.numerals, self._height = Numerals(mark, self.symbols), 0
+        self.codes = {column: np.empty(capacity, np.int32) for column in self.texts}
+        self.numbers = np.empty((capacity, len(self.numeric)))
+        split = middle[0].first_line if middle else block.rows[-1].line + 1
+        self._add_rows(row for row in block.rows if row.line < split)
+        for stretch in middle:
+            report_progress(block.source, stretch.first_line)
+            if not self._add_in_bulk(stretch):
+                self._add_rows(block.rows_of(stretch))
+        self._add_rows(row for row in block.rows if row.line >= split)
+        self.numbers = self.numbers[: self._height]
+        self.codes = {column: codes[: self._height] for column, codes in self.codes.items()}
+
+    def _add_rows(self, rows: Iterable[Row]) -> None:
+        readers: list[tuple[int, Callable[[str], float]]] = [
+            (at, spellings.code) for at, spellings in self.texts.items()
         ]
-        self._distinct: set[str] = set().union(*self.cells)
-        self._gaps = {cell for cell in self._distinct if is_gap(cell)}
+        readers += [(at, self.numerals.value) for at in self.numeric]
+        values = []
+        for row in rows:
+            self._check_length(row)
+            cells = row.cells + [""] * (self._least - len(row.cells))
+            try:
+                for column, read in readers:
+                    values.append(read(cells[column]))
+            except ValueError as error:
+                raise InputError(f"{self.block.sheet.place(row, column)}: {error}") from None
+        table = np.array(values).reshape(-1, len(readers))
+        self._add(dict(zip(self.texts, table.T, strict=False)), table[:, len(self.texts) :])
 
-    def blanks(self) -> Matrix:
-        return self._among({cell for cell in self._distinct if is_blank(cell)} | self._gaps)
+    def _check_length(self, row: Row) -> None:
+        """A row of another length has lost a cell, or has a separator inside one."""
+        if self.block.sheet.separator is None or self._least <= len(row.cells) <= self._most:
+            return
+        if row.extent > self._most or (len(row.cells) < self._least and not self._may_be_short(row)):
+            found = f"has {row.extent} cells" if row.extent > 1 else f"has only {quote(row.at(0))}"
+            expected = self._most if row.extent > self._most else self._least
+            raise InputError(f"{self.block.sheet.place(row)}: {found} where {expected} are expected")
 
-    def gaps(self) -> Matrix:
-        return self._among(self._gaps)
+    def _may_be_short(self, row: Row) -> bool:
+        needed = [*(at for at, each in self.texts.items() if not each.may_be_blank), *self.numeric]
+        return self.is_triangle or len(row.cells) > max(needed, default=0)
 
-    def first_gap(self) -> tuple[str, str] | None:
-        """Its place and its text."""
-        return self._first(self._gaps) if self._gaps else None
+    def _add_in_bulk(self, stretch: Stretch) -> bool:
+        """NumPy parses plain numbers itself. Each further kind of cell takes a slower way."""
+        width, numerals = len(self.block.rows[0].cells), self.numerals
+        if not self._least <= width <= max(self._most, width * self.block.choices.has_range):
+            return False
+        numbered = [at for at, spellings in self.texts.items() if spellings.are_numbers]
+        unused: dict[int, Any] = dict.fromkeys(set(range(width)).difference(self.texts, self.numeric), len)
+        names = unused | {at: spellings.__getitem__ for at, spellings in self.texts.items()}
+        is_stored = self.block.sheet.separator is None
+        ways: list[tuple[dict[int, Any], type[Any]]] = [
+            ({at: read for at, read in names.items() if at not in numbered}, np.int64),
+            *[(names, np.float64)] * (numerals.mark == "." or is_stored),
+            (names | dict.fromkeys(self.numeric, numerals.__getitem__), np.float64),
+        ]
+        for converters, dtype in ways:
+            try:
+                values = stretch.array(width, converters, dtype)
+                codes = {
+                    at: values[:, at] if at in converters else spellings.of_numbers(values[:, at])
+                    for at, spellings in self.texts.items()
+                }
+            except ValueError:
+                continue
+            numbers = values.take(self.numeric, axis=1)
+            if (
+                self.numeric
+                and self.numeric[0] not in converters
+                and (np.abs(numbers) >= LARGEST_EXACT).any()
+            ):
+                continue
+            self._add(codes, numbers)
+            return True
+        return False
 
-    def _values(self, options: Options) -> tuple[str, dict[str, Any]]:
-        """The decimal mark, and the value of each cell that a workbook did not store as a number."""
-        distinct = self._distinct
-        if self.sheet.separator is None or self.sheet.is_rated:
-            distinct = {cell for cells in self.cells for cell in cells if not isinstance(cell, Stored)}
-        readings: dict[str, dict[str, Cost | None]] = {".": {}, ",": {}}
-        for cell in distinct:
-            point = 0 if is_blank(cell) or cell in self._gaps else parse(cell, ".")
-            readings["."][cell] = point
-            is_marked = ("." in cell or "," in cell) and cell not in self._gaps
-            readings[","][cell] = parse(cell, ",") if is_marked else point
-        if wrong := {
-            cell for cell in distinct if readings["."][cell] is None and readings[","][cell] is None
-        }:
-            place, cell = self._first(wrong)
-            raise InputError(f"{place}: {cell} is not a finite number")
-        mark = self._decimal_mark(readings["."], readings[","], options)
-        return mark, readings[mark]
+    def _add(self, codes: Mapping[int, NDArray[Any]], numbers: NDArray[Any]) -> None:
+        rows = slice(self._height, self._height + len(numbers))
+        self.numbers[rows], self._height = numbers, rows.stop
+        for column, own in codes.items():
+            self.codes[column][rows] = own
 
-    def decimal_mark(self, options: Options) -> str:
-        """Also refuses a cell that is no number."""
-        return self._values(options)[0]
-
-    def numbers(self, options: Options) -> Matrix:
-        """Blank cells are zero."""
-        _, value = self._values(options)
-        has_stored = (self.sheet.separator is None or self.sheet.is_rated) and any(
-            isinstance(cell, Stored) for cells in self.cells for cell in cells
-        )
-        if huge := {cell for cell, number in value.items() if abs(number or 0) >= 2**63}:
-            place, cell = self._first(huge)
-            raise InputError(f"{place}: {cell} would overflow a 64-bit integer; use larger units")
-        whole = not has_stored and all(isinstance(number, int) for number in value.values())
-        values = np.empty((len(self.rows), len(self.columns)), np.int64 if whole else np.float64)
-        for target, cells in zip(values, self.cells, strict=True):
-            if has_stored:
-                target[:] = [float(cell) if isinstance(cell, Stored) else value[cell] for cell in cells]
-            else:
-                target[:] = list(map(value.__getitem__, cells))
-        if has_stored and not np.isfinite(values).all():
-            place, cell = self._first({"inf", "-inf"})
-            raise InputError(f"{place}: {cell} is not a finite number")
-        return values
-
-    def _among(self, wanted: set[str]) -> Matrix:
-        if not wanted:
-            return np.zeros((len(self.rows), len(self.columns)), np.bool_)
-        return np.array([list(map(wanted.__contains__, cells)) for cells in self.cells])
-
-    def _decimal_mark(
-        self, point: dict[str, Cost | None], comma: dict[str, Cost | None], options: Options
-    ) -> str:
-        """Cells such as 2,5 or 1,234.5 prove the mark; 1,234 and 1.234 do not."""
-        proof = {
-            ".": {cell for cell in point if comma[cell] is None},
-            ",": {cell for cell in point if point[cell] is None},
-        }
-        if proof["."] and proof[","]:
-            (place, cell), (other_place, other) = self._first(proof[","]), self._first(proof["."])
-            raise InputError(f"{place}: {cell} has a decimal comma, but {other} has a point ({other_place})")
-        doubtful = {cell for cell in point if point[cell] != comma[cell]} - proof["."] - proof[","]
-        for mark, cells in proof.items():
-            if cells:
-                grouped = {cell for cell in doubtful if mark not in cell}
-                if options.decimal not in (None, mark) or (grouped and not options.decimal):
-                    place, cell = self._first(cells)
-                    effect = f", so {self._first(grouped)[1]} is in thousands" if grouped else ""
-                    options.notify(
-                        f"{place}: {cell} shows that the decimal mark is a {_MARK_NAMES[mark]}{effect}"
-                    )
-                return mark
-        if options.decimal or not doubtful:
-            return options.decimal or "."
-        unsettled = {cell for cell in doubtful if "," in cell or self.sheet.separator == ";"}
-        place, cell = self._first(unsettled or doubtful)
-        if unsettled:
+    def _check_decimal_mark(self, cell: str) -> None:
+        """Where every number has three decimals, as coordinates may, the point is a decimal point."""
+        has_whole = any(written.strip().lstrip("-").isdecimal() for written in self.numerals)
+        if has_whole or "," in cell or self.block.sheet.separator == ";":
+            row = next(row for row in self.block.all_rows() if cell in row.cells)
+            own, other = (",", ".") if "," in cell else (".", ",")
             raise InputError(
-                f"{place}: {cell} is ambiguous, as it could be a fraction or thousands; "
-                "give the decimal mark (--decimal . or --decimal ,)"
+                f"{self.block.sheet.place(row, row.cells.index(cell))}: {quote(cell)} could be read in two ways",
+                [Remedy("a fraction", {"decimal": own}), Remedy("thousands", {"decimal": other})],
             )
-        if self.sheet.separator not in (",", " "):
-            options.notify(f"{place}: {cell} was read as a fraction; for thousands, give --decimal ,")
-        return "."
 
-    def _first(self, wanted: Collection[str]) -> tuple[str, str]:
-        return next(
-            (self.sheet.place(row, column), quote(cell))
-            for row, cells in zip(self.rows, self.cells, strict=True)
-            for column, cell in zip(self.columns, cells, strict=True)
-            if cell in wanted
-        )
+
+def narrowest(numbers: NDArray[np.float64]) -> NDArray[Any]:
+    """Whole numbers become integers, so that sums of them are exact."""
+    with np.errstate(invalid="ignore"):
+        whole = numbers.astype(np.int64)
+    return whole if np.array_equal(whole, numbers) else numbers

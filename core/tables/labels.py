@@ -68,6 +68,11 @@ class Axis:
         alike = self._folded.get(fold(name), [])
         return alike[0] if len(alike) == 1 else None
 
+    def has(self, name: str) -> bool:
+        if self.names:
+            return self.find(name) is not None
+        return name.isdecimal() and len(name) < 20 and int(name) < self.size
+
     def index(self, reference: object, source: str) -> int:
         """A number is an index from 0. Text is a name, or an index where there are no names."""
         source = place_of(reference, source)

@@ -1,130 +1,280 @@
-"""Tests of rows and columns that the readers of matrices, lists and coordinates share."""
+"""Finds the one table on a sheet, between its titles and notes."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
+from statistics import median_low
 
-from maom.core.tables.numerals import is_blank, is_mark, is_number
-from maom.core.tables.sheet import TITLE_ROWS, Row, is_word
-from maom.core.tables.spelling import whole_number
+from maom.core.errors import InputError
+from maom.core.tables.block import Block, ends_of, holds_numbers, within
+from maom.core.tables.choices import Choices
+from maom.core.tables.labels import fold
+from maom.core.tables.numerals import is_number, is_word
+from maom.core.tables.sheet import Row, Sheet
+from maom.core.tables.titles import are_paired, is_named_for, meaning_of, says_total
+
+_MOST_TITLES = 30
+_MOST_TABLES = 10
+_FIRST_COLUMNS = 12
+"""Those that are looked at to tell a header from the rows of a wide matrix."""
+_PROSE = re.compile(r"[*(\[#%].*|.*:( .*)?|\S+( \S+){2,}|.*\d{4}.*|end|eof", re.IGNORECASE | re.DOTALL)
 
 
-def is_words(row: Row) -> bool:
-    """A header by its looks: mostly text, even after its first cell."""
-    cells = row.filled
-    if cells[0].startswith("# "):
+def find_block(sheet: Sheet, choices: Choices) -> Block:
+    """Its first row may be a header, which the reader of each form decides."""
+    rows = [row for row in (within(row, choices.cells.columns) for row in sheet.rows) if any(row.cells)]
+    if not rows:
+        raise InputError(f"{sheet.source}: holds no table{' in that range' * choices.has_range}")
+    if sheet.row_noun in ("row", "record"):
+        return Block(sheet, choices, rows, list(range(max(len(row.cells) for row in rows))))
+    resumed = {stretch.first_line + stretch.most_rows for stretch in sheet.middle}
+    commented = {row.line for row in sheet.comments}
+    gaps = {
+        b.line for a, b in pairwise(rows) if b.line > a.line + 1 and b.line - 1 not in commented
+    } - resumed
+    blocks = [_trimmed(sheet, choices, run, gaps) for run in _runs(rows, gaps)]
+    block = _the_table(blocks)
+    others = [row for other in blocks if other is not block for row in (*other.skipped, *other.rows)]
+    if sheet.middle and block.middle != sheet.middle:
+        raise InputError(f"{sheet.source}: its first and last rows are not of one table; save each by itself")
+    return replace(block, skipped=block.skipped + ([] if _is_named(block) and len(blocks) > 1 else others))
+
+
+def has_known_titles(row: Row) -> bool:
+    cells = row.filled[:100]
+    known = sum(meaning_of(cell) is not None for cell in cells if is_word(cell))
+    return (known > 1 or any(are_paired(*pair) for pair in pairwise(cells))) and not any(
+        map(is_number, cells[:2])
+    )
+
+
+def stands_over_numbers(row: Row, below: Sequence[Row]) -> bool:
+    """Whether it has a word over some column of numbers, and no number over any."""
+    cells = [cell for at, cell in enumerate(row.cells[:_FIRST_COLUMNS]) if holds_numbers(below, at)]
+    return any(map(is_word, cells)) and not any(map(is_number, cells))
+
+
+def recurs(cell: str, rows: Sequence[Row]) -> bool:
+    """Whether the rows use this name, so that a row with it belongs to their table."""
+    name = fold(cell)
+    return any(name in map(fold, row.cells[:_FIRST_COLUMNS]) for row in rows[1:]) or any(
+        name in map(fold, row.cells) for row in rows[:1]
+    )
+
+
+def _runs(rows: list[Row], gaps: set[int]) -> list[list[Row]]:
+    """A header after an empty row or a caption begins another table."""
+    runs: list[list[Row]] = [[]]
+    captions: list[Row] = []
+    for at, row in enumerate(rows):
+        if len(row.filled) == 1:
+            captions.append(row)
+            continue
+        is_apart = runs[-1] and (captions or row.line in gaps) and len(runs) <= _MOST_TABLES
+        if is_apart and _begins_table(row, rows[at + 1 : at + 4], runs[-1][-8:], bool(captions)):
+            # A row of the table above may hold only its name.
+            own = next(
+                (index for index, each in enumerate(captions) if each.line in gaps),
+                len(captions) * (row.line in gaps),
+            )
+            runs[-1] += captions[:own]
+            runs.append([])
+            captions = captions[own:]
+        runs[-1] += [*captions, row]
+        captions = []
+    runs[-1] += captions
+    return runs
+
+
+def _begins_table(row: Row, below: list[Row], above: list[Row], has_caption: bool) -> bool:
+    if not below:
         return False
-    rest = cells[1:] if len(cells) > 1 and row.cells[0] else cells
-    words, numbers = sum(map(is_word, rest)), sum(map(is_number, rest))
-    marks = sum(map(is_mark, rest)) if words > numbers else 0
-    return 2 * (words + marks) > len(rest) and (len(cells) > 1 or not row.cells[0])
-
-
-def has_number(cells: Sequence[str]) -> bool:
-    return any(map(is_number, filter(None, cells)))
-
-
-def is_year(cell: str) -> bool:
-    return re.fullmatch(r"(19|20)\d\d", cell) is not None
-
-
-def is_mistyped(cell: str) -> bool:
-    """Text that was more likely meant as a number than as a title, such as 5O, 1.2.3 or #REF!."""
-    if re.fullmatch(r"#\S+[!?]", cell):
+    has_corner = not row.at(corner := _first_column(above[-1])) and all(each.at(corner) for each in below[:1])
+    if has_corner and is_word(above[-1].at(corner)):
         return True
-    digits = sum(map(str.isdigit, cell))
-    begins_as_one = re.match(r"\d|[Ol]\d+$", cell) is not None
-    is_mostly_digits = 2 * digits > len(cell) or (begins_as_one and len(cell) <= 3 * digits + 1)
-    return is_mostly_digits and not is_number(cell) and not cell.endswith("%")
+    if is_word(row.filled[0]) and recurs(row.filled[0], [Row(0, []), *above[1:]]):
+        return False
+    is_bare = not any(is_word(cell) for each in (row, above[-1]) for cell in each.cells)
+    return has_known_titles(row) or stands_over_numbers(row, above) or (is_bare and has_caption)
 
 
-def find_header(rows: list[Row], accepts: Callable[[int], bool]) -> int | None:
-    """Of the rows above the data that `accepts`, the one with the most titles."""
-    best = None
-    for index, row in enumerate(rows[: min(TITLE_ROWS, len(rows) - 1)]):
-        if accepts(index):
-            if best is None or len(set(row.filled)) > len(set(rows[best].filled)):
-                best = index
-        elif len(row.filled) > 1 and has_number(row.filled[: 1 if best is None else None]):
+def _first_column(row: Row) -> int:
+    return row.cells.index(row.filled[0])
+
+
+def _the_table(blocks: list[Block]) -> Block:
+    """A block with no numbers beside one with numbers is a note, and so are a few keys with their values."""
+
+    def has_numbers(block: Block) -> bool:
+        return any(map(block.holds_numbers, block.columns[:_FIRST_COLUMNS])) or has_known_titles(
+            block.rows[0]
+        )
+
+    def is_wide(block: Block) -> bool:
+        return len(block.columns) > 2 or len(block.rows) > 5 or has_known_titles(block.rows[0])
+
+    for is_likelier in (lambda block: len(block.rows) > 1, is_wide, has_numbers, _is_named):
+        blocks = list(filter(is_likelier, blocks)) or blocks
+    if len(blocks) > 1:
+        remedies = [
+            remedy
+            for block in blocks
+            for remedy in block.with_range(
+                f"the one at row {block.rows[0].line}", block.rows[0], block.rows[-1]
+            )
+        ]
+        raise InputError(f"{blocks[0].source}: holds {len(blocks)} tables", remedies)
+    return blocks[0]
+
+
+def _is_named(block: Block) -> bool:
+    captions = [row for row in block.skipped if row.line < block.rows[0].line]
+    return any(is_named_for(" ".join(row.filled), block.choices.role) for row in captions)
+
+
+def _trimmed(sheet: Sheet, choices: Choices, rows: list[Row], gaps: set[int]) -> Block:
+    first, last = 0, len(rows)
+    if any(len(row.filled) > 1 for row in rows):
+        first = _first_row(rows, gaps)
+        last = _end(rows, first, gaps)
+    kept, skipped = _with_corner(rows[first:last], sheet), rows[:first] + rows[last:]
+    counts = next((row for row in rows[:first] if not any(map(is_word, row.cells))), None)
+    if header := _commented_header(sheet, kept):
+        kept = [header, *kept]
+    width = max(row.extent for row in kept)
+    columns = [at for at in range(width) if any(row.at(at) for row in kept)]
+    if sheet.middle and not any(map(is_word, kept[0].cells)):
+        columns = list(range(columns[0], width))  # The rows that are not seen may fill any of them.
+    return Block(sheet, choices, kept, columns, None, [row for row in skipped if row is not counts], counts)
+
+
+def _first_row(rows: list[Row], gaps: set[int]) -> int:
+    """The best header among the first rows, or else the first row that is like the others."""
+    start = next((at for at in range(len(rows)) if not _is_title(rows[at], rows[at + 1 : at + 200])), 0)
+    best, most = start, 0
+    for at in range(start, min(start + _MOST_TITLES, len(rows) - 1)):
+        row, below = rows[at], ends_of(rows[at + 1 :])
+        is_clear = row.line in gaps or stands_over_numbers(row, below)
+        if (score := _header_score(row, below)) > most and (
+            is_clear or all(len(title.filled) < len(row.filled) for title in rows[start:at])
+        ):
+            best, most = at, score
+        if _is_data(row, below):
             break
     return best
 
 
-def without_titles(rows: list[Row], labelled: bool = False) -> list[Row]:
-    """For a table with no header. Where rows are `labelled`, a lone name may be a row of blanks."""
-    if _states_size(rows[0], rows[1:]):
-        return rows[1:]
-    width = len(next((row for row in reversed(rows) if has_number(row.cells)), rows[-1]).cells)
-    for index, row in enumerate(rows[: min(TITLE_ROWS, len(rows) - 1)]):
-        cells = row.filled
-        lone = len(cells) == 1 and not (labelled and len(row.cells) == width)
-        prose = len(row.cells) != width and (not labelled or all(map(is_word, cells)))
-        if not (is_word(cells[0]) and (lone or prose or cells[0].startswith("# "))):
-            return rows[index:]
-    return rows[min(TITLE_ROWS, len(rows) - 1) :]
+def _typical(rows: Sequence[Row]) -> int:
+    return median_low(len(row.filled) for row in ends_of(rows))
 
 
-def _states_size(row: Row, below: list[Row]) -> bool:
-    """A short first line may count the rows under it."""
-    lengths = {len(other.cells) for other in below}
-    is_short = len(below) > 1 and len(lengths) == 1 and len(row.cells) < min(3, *lengths)
-    return is_short and set(row.cells) == {str(len(below))}
+def _is_title(row: Row, below: list[Row]) -> bool:
+    """A row that cannot be one of the table's, by its length."""
+    cells, lengths = row.filled, {len(each.cells) for each in below[-8:]}
+    if not below or (len(cells) == 1 and is_word(cells[0])):
+        return bool(below)
+    if any(map(is_word, cells)):
+        is_header = _header_score(row, below) > 0 or any(
+            recurs(cell, below) for cell in cells if is_word(cell)
+        )
+        return len(lengths) == 1 and len(row.cells) not in lengths and not is_header
+    is_count = len(cells) <= 3 and all(map(str.isdecimal, cells)) and cells == row.cells[: len(cells)]
+    if len(cells) == 1 and any(map(is_word, below[0].cells)):
+        return is_count
+    return (
+        is_count
+        and cells[0] != "0"
+        and len(lengths) == 1
+        and len(row.cells) not in lengths
+        and len(below) > 1
+    )
 
 
-def sample_of(rows: list[Row]) -> list[Row]:
-    """Rows that are likely to be data: not a header, and not lone texts."""
-    may_be_header = len(rows) > 3 or (len(rows) > 1 and not has_number(rows[0].cells))
-    full = [row for row in rows[may_be_header :: 1 + len(rows) // 1000] if len(row.filled) > 1] or rows
-    counted = [row for row in full if has_number(row.cells)]
-    return counted if 2 * len(counted) >= len(full) else full[len(full) // 3 :]
+def _is_data(row: Row, below: list[Row]) -> bool:
+    if not any(map(is_word, row.cells[:_FIRST_COLUMNS])):
+        return True
+    is_full = len(row.filled) >= _typical(below) and row.extent <= max(each.extent for each in below)
+    if is_full and any(map(is_number, row.cells)) and not row.filled[0].endswith(":"):
+        return any(
+            holds_numbers(below, at) and is_number(cell) for at, cell in enumerate(row.cells[:_FIRST_COLUMNS])
+        )
+    return is_full and recurs(row.filled[0], below[1:]) and not _header_score(row, below)
 
 
-def follows_gap(rows: Sequence[Row], index: int) -> bool:
-    return index > 0 and rows[index].line > rows[index - 1].line + 1
+def _header_score(row: Row, below: list[Row]) -> int:
+    """0 for a row that is not plainly a header. Titles that the rows below confirm count most."""
+    corner = _first_column(below[-1])
+    sides = {
+        fold(each.at(at))
+        for each in below
+        for at in (corner, corner + 1)
+        if at == corner or is_word(each.at(at))
+    }
+    named = len(
+        sides.intersection(map(fold, row.filled if not row.at(corner) else filter(is_word, row.filled[1:])))
+    )
+    if named >= 3 or (named and not row.at(corner)):
+        return 3 * named + 10
+    if has_known_titles(row) and not any(recurs(cell, below) for cell in row.filled[:2]):
+        return len(row.filled) + sum(meaning_of(cell) is not None for cell in row.filled[:5])
+    has_corner = not row.at(corner) and len(row.filled) > 1 and all(each.at(corner) for each in below[1:5])
+    if has_corner or stands_over_numbers(row, below):
+        return len(row.filled) * (row.extent + 1 >= median_low(each.extent for each in below))
+    return 0
 
 
-def lacks_corner(header: Row, below: list[Row]) -> bool:
-    """R and a printed data frame have no title over their row numbers."""
-    is_wider = bool(below) and all(len(row.cells) == len(header.cells) + 1 for row in below)
-    return is_wider and bool(header.at(0)) and len(below) > 1 and counts_up([row.at(0) for row in below])
+def _end(rows: list[Row], first: int, gaps: set[int]) -> int:
+    """After the last row that is no note."""
+    end = len(rows)
+    for at in reversed(range(max(first + 1, len(rows) - _MOST_TITLES), len(rows))):
+        row, above = rows[at], rows[first:at]
+        if not _could_be_note(row, above):
+            break
+        if row.line in gaps or _PROSE.fullmatch(row.filled[0]):
+            end = at
+    return end
 
 
-def with_corner(header: Row) -> Row:
-    return Row(header.line, ["", *header.cells])
-
-
-def aligned_header(header: Row, below: list[Row]) -> Row:
-    """With an empty corner if it lacks one, so that each title stands over its column."""
-    return with_corner(header) if lacks_corner(header, below) else header
-
-
-def used_columns(rows: Sequence[Row]) -> list[int]:
-    width = max(row.extent for row in rows)
-    return [column for column in range(width) if any(row.at(column) for row in rows)]
-
-
-def is_notes(rows: Sequence[Row], column: int) -> bool:
-    """Whether the column has more words than numbers."""
-    cells = [cell for row in rows if (cell := row.at(column))]
-    return sum(map(is_word, cells)) > sum(is_number(cell) or is_mistyped(cell) for cell in cells)
-
-
-def has_empty_diagonal(rows: list[Row], first: int, zeros: bool = False, corner: str = "") -> bool:
-    """Whether the diagonal that begins in the column `first` holds no value."""
-    cells = {row.at(first + index) for index, row in enumerate(rows)} - {corner}
-    return all(is_blank(cell) or is_mark(cell) or (zeros and whole_number(cell) == 0) for cell in cells)
-
-
-def counts_up(cells: Sequence[str], starts: Sequence[int] | None = (0, 1)) -> bool:
-    """Whether the cells read 0, 1, 2... or 1, 2, 3..., as row numbers do. With no `starts`, from any number."""
-    first = whole_number(cells[0]) if cells else None
-    if first is None or (starts is not None and first not in starts):
+def _could_be_note(row: Row, above: list[Row]) -> bool:
+    opening = row.filled[0]
+    if not is_word(opening) or recurs(opening, above) or (says_total(opening) and len(row.filled) > 1):
         return False
-    return all(whole_number(cell) == first + step for step, cell in enumerate(cells))
+    if len(row.filled) == 1 or opening.endswith(":"):
+        return True
+    numeric = [at for at in range(min(above[-1].extent, _FIRST_COLUMNS)) if holds_numbers(above, at)]
+    if numeric and len(row.filled) >= _typical(above):
+        return not any(character.isdigit() for at in numeric for character in row.at(at)) and len(above) > 1
+    return len(row.filled) != _typical(above) and not any(is_number(row.at(at)) for at in numeric)
 
 
-def increases(cells: Sequence[str]) -> bool:
-    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
-    return len(numbers) == len(cells) and all(first < second for first, second in pairwise(numbers))
+def _with_corner(rows: list[Row], sheet: Sheet) -> list[Row]:
+    """R's write.table, and pandas when it prints, put no title over the names of the rows."""
+    header, *body = rows
+    if sheet.separator is None or not body or max(row.extent for row in body) != len(header.cells) + 1:
+        return rows
+    side = [row.at(0) for row in body]
+    is_side = side[:9] in (list(map(str, range(first, first + len(side[:9])))) for first in (0, 1)) or (
+        is_word(side[0]) and meaning_of(header.at(0)) not in ("from", "name", "place", "bidder", "price")
+    )
+    is_header = header.at(0) and (is_word(header.at(0)) or header.cells[:3] == side[:3])
+    if is_header and (header.at(0) in side or (is_side and all(map(is_word, header.cells)))):
+        return [Row(header.line, ["", *header.cells]), *body]
+    return rows
+
+
+def _commented_header(sheet: Sheet, rows: list[Row]) -> Row | None:
+    """SNAP and numpy.savetxt put the titles in the last comment above the table."""
+    for comment in (each for each in sheet.comments if each.line == rows[0].line - 1):
+        cells = (
+            comment.cells[0]
+            .lstrip("#%/ \t")
+            .split(None if sheet.separator in (" ", "\t") else sheet.separator)
+        )
+        header = Row(comment.line, [cell.strip() for cell in cells])
+        is_titles = len(cells) == len(rows[0].cells) and all(map(meaning_of, header.cells[:2]))
+        if is_titles and has_known_titles(header) and not has_known_titles(rows[0]):
+            return header
+    return None

@@ -35,6 +35,8 @@ class Labelled:
     columns: Sequence[str] | None = None
     numbered: tuple[bool, bool] = (False, False)
     """Whether the rows, and the columns, were labelled 0, 1, 2... on purpose. Those may be names too."""
+    first_number: int = 0
+    """What the source calls its first row, where rows have no names."""
 
     def square_names(self) -> Sequence[str] | None:
         height, width = self.values.shape

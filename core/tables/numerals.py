@@ -1,20 +1,25 @@
-"""Numbers as people write them, with either decimal mark, grouped thousands or brackets for minus."""
+"""Numbers as people write them, with either decimal mark, grouped thousands, a currency or brackets for minus."""
 
 from __future__ import annotations
 
 import math
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
+from functools import lru_cache
 
-from maom.core.problem import Cost
+from maom.core.io.text import quote
+from maom.core.tables.sheet import Faulty, Stored, tidy
 
-_DASHES = ("", "-", "--", "\N{EN DASH}", "\N{EM DASH}", "\N{MINUS SIGN}")
-_MARK = re.compile(r"[x\u0445\xd7*/\\.\xb7_=?-]{1,4}|#?n/?a|n\.a\.|<na>|nan|null|none|nil|#nv", re.IGNORECASE)
-_PLAIN = re.compile(r"-?[0-9]{1,18}")
-_PLAIN_FRACTION = re.compile(r"-?[0-9]{1,15}([.,])([0-9]{1,20})")
-_MEASURE = re.compile(r"(.*\d) ?(%|[^\W\d_][^\d]{0,11})")
-_CURRENCY = re.compile(r"^([+-]?)[$€£¥₹] ?| ?[$€£¥₹]$")
+BLANK, CROSS = math.nan, -math.inf
+"""What `Numerals` gives for a cell with no number, and for one with an x, whose meaning depends on the table."""
+LARGEST_EXACT = 2.0**53
+
+_BLANK = re.compile(r"[-\u2013\u2014\u2212/\\.\xb7_=]{0,4}|n/?a|n\.a\.|<na>|nan|null", re.IGNORECASE)
+_CROSS = re.compile(r"[x\u0445\xd7*\u2713\u2714\u25cf\u2022]", re.IGNORECASE)
+_MONEY = r"[A-Z]{0,3}[$€£¥₹₩₽]|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|Fr\.|zł|Kč"
+_CURRENCY = re.compile(rf"^([+-]?)({_MONEY}) ?| ?({_MONEY})$")
 _SIGNS = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
 
 
@@ -30,63 +35,37 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 
-class Stored(str):
-    """A fraction that a workbook stores as a number, so that no decimal mark is in doubt."""
-
-
 def is_blank(cell: str) -> bool:
-    """Empty, or the dash that spreadsheets print for zero."""
-    return cell in _DASHES
+    """Empty, a dash, or what a program writes for a missing value."""
+    return _BLANK.fullmatch(cell) is not None
 
 
-def is_mark(cell: str) -> bool:
-    """A cross or a stroke, or what a program writes for a missing value."""
-    return _MARK.fullmatch(cell) is not None and cell not in _DASHES
+def is_cross(cell: str) -> bool:
+    return _CROSS.fullmatch(cell) is not None
 
 
+@lru_cache(maxsize=1 << 14, typed=True)
 def is_number(cell: str) -> bool:
-    return parse(cell, ".") is not None or parse(cell, ",") is not None
+    """Also a number that will be refused, such as 50%, so that its column is not taken for names."""
+    if isinstance(cell, Faulty):
+        return cell.is_number
+    cell = cell.removesuffix("%").rstrip()
+    return bool(plain_number(cell, ".") or plain_number(cell, ",")) or cell.lower() in ("inf", "-inf", "#n/a")
 
 
-def rough_value(cell: str) -> float:
-    """Under either decimal mark, and 0 for text. It serves to recognise a column, never to read it."""
-    return float(parse(cell, ".") or parse(cell, ",") or 0)
+def is_word(cell: str) -> bool:
+    return not (cell.isdecimal() or is_number(cell) or is_blank(cell) or is_cross(cell))
 
 
-def split_unit(cell: str) -> tuple[str, str]:
-    """The number and the unit of a cell such as "12 km" or "3.5%". Any other cell has no unit."""
-    measure = _MEASURE.fullmatch(cell[:60])
-    return (measure[1], measure[2]) if measure and is_number(measure[1]) and len(cell) <= 60 else (cell, "")
-
-
-def parse(cell: str, mark: str) -> Cost | None:
-    """The value of `cell` if `mark` is the decimal mark; whole values are exact."""
-    if _PLAIN.fullmatch(cell):
-        return int(cell)
-    if fraction := _PLAIN_FRACTION.fullmatch(cell):
-        if fraction[1] == mark:
-            value = float(cell.replace(",", "."))
-            return int(value) if value.is_integer() else value
-        if len(fraction[2]) != 3:
-            return None
-    if (text := _plain_text(cell, mark)) is None or not math.isfinite(value := float(text)):
-        return None
-    return int(Decimal(text)) if abs(value) >= 2.0**53 else int(value) if value.is_integer() else value
-
-
-def parse_exactly(cell: str, mark: str) -> Decimal | None:
-    """As `parse`, with every digit that was written."""
-    text = _plain_text(cell, mark)
-    return None if text is None else Decimal(text)
-
-
-def _plain_text(cell: str, mark: str) -> str | None:
+def plain_number(cell: str, mark: str) -> str | None:
+    """The number as Python writes it, if the cell is one under this decimal mark."""
     if len(cell) > 400:
         return None
     if cell.startswith("(") and cell.endswith(")"):
         cell = "-" + cell[1:-1]
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS) if _no_superscript(cell) else cell
+    # Normalising would turn a footnote mark or a power into one more digit.
+    if not cell.isascii() and all(unicodedata.category(character) != "No" for character in cell):
+        cell = unicodedata.normalize("NFKC", cell).translate(_SIGNS)
     match = _PATTERNS[mark].fullmatch(cell) or _PATTERNS[mark].fullmatch(_CURRENCY.sub(r"\1", cell, count=1))
     if match is None:
         return None
@@ -94,6 +73,69 @@ def _plain_text(cell: str, mark: str) -> str | None:
     return f"{match['sign']}{whole}.{match['fraction'] or ''}{match['exponent'] or ''}"
 
 
-def _no_superscript(cell: str) -> bool:
-    # Normalising would turn a footnote mark or a power into one more digit.
-    return all(unicodedata.category(character) != "No" for character in cell)
+class Numerals(dict[str, float]):
+    """The value of each cell of one table, which has one decimal mark and one currency.
+
+    A cell that is no number raises ValueError with the cause. Until a cell shows the mark, 1.200 is read with a
+    point and kept in `doubtful`.
+    """
+
+    _MOST_KEPT = 1 << 17
+
+    def __init__(self, mark: str | None, symbols: Mapping[str, float]) -> None:
+        super().__init__()
+        self.mark, self._symbols = mark, symbols
+        self.doubtful: str | None = None
+        self._currency = ""
+
+    def value(self, cell: str) -> float:
+        """For a cell that may come from a workbook or a data frame."""
+        if isinstance(cell, Faulty):
+            raise ValueError(cell.cause)
+        return float(cell) if isinstance(cell, Stored) else self[cell]
+
+    def exact(self, cell: str) -> Decimal:
+        """With every digit that was written, once `value` has read all cells."""
+        return Decimal(cell if isinstance(cell, Stored) else plain_number(cell, self.mark or ".") or "NaN")
+
+    def __missing__(self, written: str) -> float:
+        value = self._parsed(tidy(written))
+        if len(self) < self._MOST_KEPT:
+            self[written] = value
+        return value
+
+    def _parsed(self, cell: str) -> float:
+        if (symbol := self._symbols.get(symbol_of(cell))) is not None:
+            return symbol
+        point, comma = plain_number(cell, "."), plain_number(cell, ",")
+        if point is None and comma is None:
+            if is_blank(cell) or is_cross(cell):
+                return BLANK if is_blank(cell) else CROSS
+            raise ValueError(f"{quote(cell)} is not a number")
+        if self.mark is None and (point is None or comma is None):
+            self.mark = "," if point is None else "."
+        elif self.mark is None and point != comma and self.doubtful is None:
+            self.doubtful = cell
+        if (text := comma if self.mark == "," else point) is None:
+            raise ValueError(f"{quote(cell)} is not a number where the decimal mark is {self.mark!r}")
+        self._check_currency(cell)
+        value = float(text)
+        if not math.isfinite(value) or (
+            abs(value) >= LARGEST_EXACT and Decimal(text) != value and "e" not in text
+        ):
+            raise ValueError(f"{quote(cell)} is too large to hold exactly; use larger units")
+        return value
+
+    def _check_currency(self, cell: str) -> None:
+        if found := _CURRENCY.search(cell):
+            currency = found[2] or found[3]
+            if currency != (self._currency or currency):
+                raise ValueError(
+                    f"{quote(cell)} is in {currency}, and others in {self._currency}; use one currency"
+                )
+            self._currency = currency
+
+
+def symbol_of(cell: str) -> str:
+    """A rating without the codes of its reasons, as in A/1 or E (2,3)."""
+    return re.sub(r"(?<=^[A-Z])[ /(:-]+\d[\d,/ ]*\)?$", "", cell.upper())

@@ -1,90 +1,109 @@
-"""What titles say, and what messages and the option --columns call a table's columns."""
+"""What the title of a column, a sheet or a table means."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from functools import lru_cache
 
-from maom.core.errors import InputError
-from maom.core.io.text import listed, quote
-from maom.core.tables import layout
-from maom.core.tables.choices import column_at
-from maom.core.tables.labels import fold
-from maom.core.tables.sheet import TITLE_ROWS, Row, Sheet
-from maom.core.tables.spelling import plain
-
-_SIZE = re.compile(r"\b(area|capacity|size|seats|sqm|sqft|sq|qm|(m|ft)\^?[2²]|fläche|surface|superficie)\b")
-
-
-def is_size(title: str) -> bool:
-    """Whether a column is plainly an area or a capacity, and so neither an axis nor a facility."""
-    return _SIZE.search(fold(title).replace("_", " ")) is not None
-
-
-def title_of(sheet: Sheet, header: Row | None, column: int) -> str:
-    """Its title if that is its own, and else its number or letter."""
-    if header and header.at(column) and header.cells.count(header.at(column)) == 1:
-        return " ".join(header.at(column).split())
-    return sheet.column_name(column)
-
-
-def shown_title(sheet: Sheet, header: Row | None, column: int) -> str:
-    return quote(header.at(column)) if header and header.at(column) else sheet.column_name(column)
-
-
-def columns_remedy(sheet: Sheet, header: Row | None, columns: Sequence[int], purpose: str) -> str:
-    titles = [title_of(sheet, header, column) for column in columns]
-    if any("," in title for title in titles):
-        titles = list(map(sheet.column_name, columns))
-    return sheet.choices.remedy(purpose, "columns", ",".join(titles))
-
-
-def chosen_columns(sheet: Sheet) -> tuple[int | None, list[int]]:
-    """Which of the filled rows has the titles that the user chose, if any has, and their columns."""
-    rows, wanted = sheet.filled_rows(), sheet.choices.columns
-    placed = [_by_position(title, sheet) for title in wanted]
-    index, found = None, placed
-    for at, row in enumerate(rows[: 0 if sheet.choices.header == "none" else TITLE_ROWS]):
-        row = layout.aligned_header(row, rows[at + 1 :])
-        titled = [_by_title(title, row) for title in wanted]
-        columns = [place if column is None else column for column, place in zip(titled, placed, strict=True)]
-        # A row of data may hold the numbers and letters that also count columns.
-        is_header = None in placed or row.line < 0 or not layout.has_number(row.cells)
-        if None not in columns and is_header and (None in placed or None not in titled):
-            index, found = at, columns
-            break
-    if None in found:
-        tops = rows[:TITLE_ROWS]
-        top = max(
-            tops,
-            key=lambda row: (len(set(wanted) & set(row.cells)), len(row.filled) > 1 and layout.is_words(row)),
-        )
-        missing = [
-            title
-            for title, at in zip(wanted, placed, strict=True)
-            if at is None and _by_title(title, top) is None
-        ]
-        titles = listed(list(map(quote, top.filled)))
-        raise InputError(
-            f"{sheet.place(top)}: has no column {quote((missing or wanted)[0])}; it has {titles}"
-        )
-    if len(set(found)) < len(found):
-        raise InputError(f"{sheet.source}: a column is chosen twice")
-    return index, [column for column in found if column is not None]
+_SYNONYMS = {
+    "from": "from von de source src origin sender parent pre tail start откуда origen quelle",
+    "to": "to nach vers target tgt dst dest destination receiver recipient child post head end куда destino ziel",
+    "x": "x east easting ost rechtswert xcoord xpos coordx posx",
+    "y": "y north northing nord hochwert ycoord ypos coordy posy",
+    "z": "z zcoord zpos coordz posz",
+    "latitude": "lat latitude latitud breite breitengrad",
+    "longitude": "lon lng long longitude longitud längengrad",
+    "weight": "weight weights gewicht poids",
+    "flow": "flow flows trips loads moves traffic count counts frequency freq n volume pallets fahrten fluss "
+    "closeness rating ratings",
+    "quantity": "quantity qty menge anzahl quantité cantidad",
+    "distance": "distance distances dist length metres meters km miles minutes duration entfernung distanz",
+    "cost": "cost costs kosten linear",
+    "score": "score similarity",
+    "amount": "amount betrag montant importe",
+    "value": "value valuation revenue payment wert valeur valor",
+    "price": "price prices preis prix precio prezzo preço prijs pris cena цена 价格",
+    "bid": "bid bids offer offers gebot angebot offre oferta offerta",
+    "bidder": "bidder bidders bieter enchérisseur postor buyer käufer acheteur company firm firma customer "
+    "client participant agent operator team supplier vendor carrier",
+    "goods": "goods good items item lots lot bundle bundles package packages güter waren los lose paket biens "
+    "lotes products product artikel lanes licences licenses assets slots parcels plots",
+    "exclusive": "xor exclusive exclusivity exclusion alternative alternatives",
+    "name": "name names nom nombre",
+    "place": "location room site slot bay desk city raum ort label key position",
+    "facility": "facility department dept",
+    "coordinates": "coordinates coords points locations rooms",
+    "placement": "placement assignment",
+    "direction": "direction directed undirected bidirectional oneway both ways richtung",
+    "type": "type",
+    "unit": "unit units einheit currency",
+    "id": "id no nr number ref reference index row rank unnamed",
+    "time": "time timestamp t ts unixts date datum year jahr month week day hour",
+    "floor": "floor storey story level building deck etage stockwerk geschoss gebäude piso étage",
+    "size": "area size fläche rent",
+    "note": "note notes comment comments remark remarks description bemerkung kommentar 備考",
+    "total": "total totals totale totaal sum summe suma somme gesamt gesamtergebnis all subtotal итого всего "
+    "合計 合计 总计 Σ",
+}
+_MEANINGS = {word.casefold(): meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
+_AXES = ("x", "y", "z", "latitude", "longitude")
+_MEASURES = {"flow", "weight", "distance", "cost", "time", "quantity"}
+_NAMED = {"place", "facility", "bidder", "goods", "floor"}
+_UNIT = re.compile(r"(?<=\S)\s*(\(.*|\[.*|\bper .*|/ ?(day|week|month|year|h|hour|shift)\b.*)", re.IGNORECASE)
+_WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*")
+_PAIRS = {("u", "v"), ("i", "j"), ("a", "b"), ("left", "right"), ("1", "2"), ("first", "second")}
 
 
-def _by_title(title: str, row: Row) -> int | None:
-    if title in row.cells:
-        return row.cells.index(title)
-    return next((at for at, cell in enumerate(row.cells) if plain(cell) == plain(title)), None)
+def words(title: str) -> list[str]:
+    """Those of "FromNodeId" and "trip_count", without a unit such as "(m)" or "per day"."""
+    return [word.casefold() for word in _WORD.findall(_UNIT.sub("", title[:100]))]
 
 
-def _by_position(title: str, sheet: Sheet) -> int | None:
-    """A number from 1, or the letters that a spreadsheet shows."""
-    if title.isdecimal() and len(title) < 9:
-        column = int(title) - 1 - sheet.first_column
-    elif title.isascii() and title.isalpha() and title.isupper() and len(title) < 3:
-        column = column_at(title) - sheet.first_column
-    else:
+@lru_cache(maxsize=1 << 12)
+def meaning_of(title: str) -> str | None:
+    """The last known word decides, as in "trip id" or "floor area", unless one names an end or an axis."""
+    own = words(title)
+    known = [_MEANINGS[word] for word in own if word in _MEANINGS]
+    if title == "#":
+        return "id"
+    if not known:
         return None
-    return column if 0 <= column < max(len(row.cells) for row in sheet.rows) else None
+    if "of" in own[1:] and _MEANINGS.get(own[0]) in ("id", "flow"):
+        return "flow"  # "Number of trips" counts something.
+    if {"from", "to"} <= set(known):
+        return None  # The corner of a matrix.
+    rest = [meaning for meaning in known if meaning not in ("from", "to")]
+    if len(rest) < len(known) and not _MEASURES.intersection(rest):
+        return "from" if "from" in known else "to"
+    if axes := [meaning for meaning in rest if meaning in _AXES]:
+        return axes[0]
+    if rest[-1] in ("id", "name") and rest[0] in _NAMED:
+        return rest[0]
+    return "id" if rest == ["bid", "name"] else rest[-1]
+
+
+def are_paired(first: str, second: str) -> bool:
+    """Whether two titles name the two ends of something, as "node1" and "node2" or "u" and "v" do."""
+    first, second = first.casefold(), second.casefold()
+    return (
+        any(
+            first.endswith(one)
+            and second.endswith(other)
+            and first.removesuffix(one) == second.removesuffix(other)
+            for one, other in _PAIRS
+        )
+        and not first.isdecimal()
+    )
+
+
+def says_total(label: str) -> bool:
+    return any(_MEANINGS.get(word) == "total" for word in words(label)[:2]) and (
+        "all" not in words(label) or len(words(label)) == 1
+    )
+
+
+def is_named_for(title: str, role: str) -> bool:
+    """Whether a sheet or a caption, such as "Distances 2024", names the table."""
+    return (meaning := meaning_of(role)) is not None and any(
+        _MEANINGS.get(w) == meaning for w in words(title)
+    )

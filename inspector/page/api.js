@@ -23,8 +23,8 @@ async function ask(path, parameters, options) {
   const headers = { Authorization: `Bearer ${localStorage.getItem("token")}` };
   const response = await fetch(address(path, parameters), { headers, ...options });
   if (response.ok) return response;
-  const { error } = await response.json().catch(() => ({}));
-  throw new Refusal(error ?? `the inspector answered ${response.status}`, { cause: response.status });
+  const { error, ...details } = await response.json().catch(() => ({}));
+  throw Object.assign(new Refusal(error ?? `the inspector answered ${response.status}`, { cause: response.status }), { details });
 }
 
 export const get = async (path, parameters) => (await ask(path, parameters, { signal: AbortSignal.timeout(30_000) })).json();

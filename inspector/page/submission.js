@@ -28,10 +28,32 @@ form.addEventListener("submit", async (event) => {
   event.preventDefault();
   const own = (reading = { values: filledIn(form), answer: null, isStarting: false });
   session.draw();
-  own.answer = await post("jobs/preview", own.values).then((response) => response.json(), reasonOf);
+  own.answer = await post("jobs/preview", own.values).then((response) => response.json(), refused);
   session.draw();
   byId("preview").scrollIntoView({ block: "start" });
 });
+
+function refused(error) {
+  return { cause: error.details?.cause ?? reasonOf(error), remedies: error.details?.remedies ?? [] };
+}
+
+/** Fills in the fields that choose one reading, and reads again. */
+function choose(options) {
+  for (const [name, value] of Object.entries(options)) {
+    const input = form.elements[name];
+    if (input.type === "checkbox") input.checked = value;
+    else input.value = input.type === "textarea" ? `${input.value.trim()}\n${value}`.trim() : value;
+    input.closest("details").open = true;
+  }
+  form.requestSubmit();
+}
+
+function refusal({ cause, remedies }) {
+  return [
+    html("p", { class: "notice bad", role: "alert" }, `It cannot be read: ${cause}.`),
+    html("div", { class: "actions" }, remedies.map(({ meaning, options }) => button(`Read as: ${meaning}`, () => choose(options)))),
+  ];
+}
 
 async function start(own) {
   own.isStarting = true;
@@ -65,7 +87,7 @@ function search({ budget: { time_limit: seconds, generations, target }, policy, 
 function preview() {
   if (!reading?.answer) return empty(reading ? "Reading…" : "Choose the files and press “Read the problem”.");
   const { answer } = reading;
-  if (!answer.title) return html("p", { class: "notice bad", role: "alert" }, `It cannot be read: ${answer}.`);
+  if (!answer.title) return refusal(answer);
   return [
     html("p", null, html("b", null, answer.title)),
     html("ul", null, answer.tables.map((line) => html("li", null, line))),

@@ -26,8 +26,8 @@ def new_token() -> str:
     return secrets.token_urlsafe(18)
 
 
-def refusal(status: int, reason: str) -> web.Response:
-    return web.json_response({"error": reason}, status=status)
+def refusal(status: int, reason: str, **details: object) -> web.Response:
+    return web.json_response({"error": reason, **details}, status=status)
 
 
 def guard(token: str, hosts: Collection[str], public: Collection[Handler]) -> Middleware:
@@ -58,7 +58,10 @@ def guard(token: str, hosts: Collection[str], public: Collection[Handler]) -> Mi
             first = error.errors()[0]
             return refusal(400, ": ".join(map(str, (*first["loc"], first["msg"]))))
         except InputError as error:
-            return refusal(400, str(error))
+            remedies = [remedy._asdict() for remedy in error.remedies]
+            return refusal(
+                400, str(error), **({"cause": error.cause, "remedies": remedies} if remedies else {})
+            )
         except MaomError as error:
             return refusal(409, str(error))
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from maom.core.qap.formats import read_problem
+from maom import read_problem
 
 
 @pytest.fixture

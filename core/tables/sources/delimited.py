@@ -1,180 +1,139 @@
-"""CSV and its relatives: finds the separator and splits the rows."""
+"""Text with a separator between its cells. The middle of a long file is left for NumPy to parse."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import islice
+import warnings
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
 
-from maom.core.errors import InputError
-from maom.core.tables.numerals import is_number
-from maom.core.tables.sheet import Row, Sheet, check_width, is_entry, trimmed
+import numpy as np
+from numpy.typing import NDArray
 
-DECLARED_SEPARATOR = re.compile(r'"?sep=([^\w"\n])"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
-"""The first line by which Excel is told the separator."""
+from maom.core.io.contents import InputFile
+from maom.core.io.limits import MOST_CELLS, MOST_COLUMNS, check_limit
+from maom.core.tables.choices import EVERYTHING, Choices
+from maom.core.tables.sheet import Converters, Row, Sheet
+from maom.core.tables.sources.dialect import COMMENT, Dialect, find_dialect
 
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060]")
-_AFTER_QUOTE = re.compile(r'(?<=[^\s,;|"]") +(?=[,;|\t\n]|\Z)')
-_RULE = re.compile(r"(:?[-=]{3,}:?)?")
-_WIDEST_LIST = 20
-
-
-def check_head(head: str, source: str) -> None:
-    """Refuse a matrix that is too large from the beginning of its file."""
-    whole_lines = head[: head.rfind("\n") + 1] or head
-    for row in _sample(whole_lines, _separator(whole_lines)):
-        check_width(row, source)
+SAMPLE = 1 << 14
+"""The characters at each end of a long file from which its shape is told."""
+_SAMPLE_LINES = 8
 
 
-def split(text: str, source: str, separator: str | None = None) -> Sheet:
-    text = without_invisible(text)
-    text = _AFTER_QUOTE.sub("", text) if '" ' in text else text
-    separator = separator or _separator(text)
-    rows: list[Row] = []
-    comments: list[Row] = []
-    # Equal cells share one string, which keeps a large matrix small.
-    shared: dict[str, str] = {}
-    for line, cells in _rows(text, separator, source):
-        row = Row(line, list(map(shared.setdefault, cells, cells)) if len(cells) > _WIDEST_LIST else cells)
-        is_comment = _is_comment(row, separator)
-        if not is_comment:
-            check_width(row, source)
-        (comments if is_comment else rows).append(row)
-    if keyed := _named_with_a_hash(comments, rows):
-        rows, comments = sorted(rows + keyed), [row for row in comments if row not in keyed]
-    return Sheet(source, rows, separator, comments)
+@dataclass
+class _Lines:
+    first_line: int
+    most_rows: int
+    text: str
+    dialect: Dialect
+    comments: list[Row]
 
+    def rows(self) -> Iterator[Row]:
+        return self.dialect.rows(_numbered(self.first_line, self.text), self.comments)
 
-def without_invisible(text: str) -> str:
-    """Zero-width spaces and direction marks come along with text that is copied from web pages."""
-    return text if text.isascii() else _INVISIBLE.sub("", text)
+    def count(self) -> int:
+        lines = self.text.split("\n")
+        return sum(
+            bool(line.strip(f" {self.dialect.separator}")) and not COMMENT.match(line) for line in lines
+        )
 
-
-def _lines(text: str, separator: str) -> Iterator[str]:
-    lines = (
-        (match[0] for match in re.finditer(r".*\n|.+", text)) if len(text) > 1 << 20 else io.StringIO(text)
-    )
-    return (" ".join(line.split()) for line in lines) if separator == " " else iter(lines)
-
-
-def _rows(text: str, separator: str, source: str) -> Iterator[Row]:
-    is_plain = '"' not in text or _has_quote_as_a_key(text, separator)
-    # A space at the start of a cell is kept where it can be, as it may be one of a pair of letters.
-    mark = re.escape(separator)
-    is_spaced = not is_plain and bool(re.search(rf'(^|{mark}) +"[^{mark}\n]', text, re.MULTILINE))
-    reader = csv.reader(
-        _lines(text, separator),
-        delimiter=separator,
-        quoting=csv.QUOTE_NONE if is_plain else csv.QUOTE_MINIMAL,
-        skipinitialspace=is_spaced,
-        strict=True,
-    )
-    line = 1
-    try:
-        for raw in reader:
-            cells = list(map(str.strip if len(raw) > _WIDEST_LIST else trimmed, raw))
-            declaration = line == 1 and DECLARED_SEPARATOR.match(text)
-            is_rule = any(cells) and all(map(_RULE.fullmatch, cells))
-            if (len(cells) > 1 or any(cells)) and not declaration and not is_rule:
-                yield Row(line, cells)
-            line = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(
-            f"{source}, line {line}: a quotation mark is misplaced or not closed ({error})"
-        ) from None
-
-
-def _has_quote_as_a_key(text: str, separator: str) -> bool:
-    """Whether quotation marks stand only alone or beside one letter, in rows as long as the others."""
-    lengths: Counter[int] = Counter()
-    with_quote: set[int] = set()
-    is_unpaired = False
-    for line in _lines(text, separator):
-        cells = line.rstrip("\n").split(separator)
-        if quoted := [cell for cell in cells if '"' in cell]:
-            if any(len(cell) > 2 for cell in quoted):
-                return False
-            with_quote.add(len(cells))
-            is_unpaired |= any(cell != '""' for cell in quoted)
-        elif len(cells) > 1:
-            lengths[len(cells)] += 1
-    if not lengths:
-        return is_unpaired and len(with_quote) == 1 and separator == "\t"
-    return is_unpaired and with_quote == {lengths.most_common(1)[0][0]}
-
-
-def _is_comment(row: Row, separator: str) -> bool:
-    """A name may begin with # too, but has cells beside it."""
-    return row.cells[0].startswith("#") and (len(row.cells) == 1 or separator == " ")
-
-
-def _named_with_a_hash(comments: list[Row], rows: list[Row]) -> list[Row]:
-    """The lines between spaces that begin with a name such as # or #1, and have the form of the other rows."""
-    if not comments or not rows:
-        return []
-    # Under a lone header, every name may begin with one.
-    usual = rows[len(rows) // 2] if len(rows) > 1 or any(map(is_number, rows[0].cells)) else comments[-1]
-    form = list(map(is_number, usual.cells))
-    alike = [
-        row
-        for row in comments
-        if len(row.cells) == len(form) and list(map(is_number, row.cells))[1:] == form[1:]
-    ]
-    if not alike or not any(form[1:]):
-        return []
-    names = {cell for row in rows for cell in row.cells[:2]} | set(rows[0].cells)
-    are_keys = all(len(row.cells[0]) <= 2 for row in rows if any(map(is_number, row.cells)))
-
-    def is_name(cell: str) -> bool:
-        is_commented_out = cell[1:] in names and not are_keys
-        return cell in names or (not form[0] and not is_commented_out and (are_keys or cell != "#"))
-
-    return [row for row in alike if is_name(row.cells[0])]
-
-
-def _sample(text: str, separator: str) -> list[Row]:
-    rows: list[Row] = []
-    with suppress(InputError):
-        found = (row for row in _rows(text[: 1 << 20], separator, "") if not _is_comment(row, separator))
-        for row in islice(found, 60):
-            rows.append(row)
-    return rows
-
-
-def _separator(text: str) -> str:
-    """Of those that split the rows, the one that leaves the most digits in cells that are numbers."""
-    if declared := DECLARED_SEPARATOR.match(text):
-        return declared[1]
-    scores = {}
-    for separator in "\t;,|":
-        rows = _sample(text, separator) if separator in text else []
-        if divided := [row for row in rows if len(row.cells) > 1]:
-            digits = sum(
-                sum(map(str.isdigit, cell)) for row in divided for cell in row.cells[:200] if is_number(cell)
+    def array(self, width: int, converters: Converters, dtype: type[Any]) -> NDArray[Any]:
+        if any(mark in self.text for mark in "#%/") and re.search(
+            r'(?m)^[ "]*([#%]|//)|[ \t]#[ \t]', self.text
+        ):
+            raise ValueError("it may hold comments")
+        separator = self.dialect.separator
+        with warnings.catch_warnings(
+            action="ignore", category=UserWarning
+        ):  # It warns if all lines are empty.
+            values: NDArray[Any] = np.loadtxt(
+                self.text.split("\n"),
+                dtype,
+                comments=None,
+                delimiter=None if separator == " " else separator,
+                quotechar='"' if self.dialect.has_quotes else None,
+                converters=dict(converters),
+                ndmin=2,
             )
-            if digits or 2 * len(divided) >= len(rows):
-                scores[separator] = (digits, len(divided))
-    best = max(scores, key=scores.__getitem__, default=" ")
-    if best != " " and _is_spaced(text, best, scores[best][1]):
-        return " "
-    return best
+        if values.shape[1] != width:
+            raise ValueError("its rows are of another length")
+        return values
 
 
-def _is_spaced(text: str, rival: str, divided: int) -> bool:
-    """1,5 2,5 is a row of two numbers, and a comma in a title or as a key separates nothing."""
-    rows = _sample(text, " ")[1:]
-    if rival == "\t" or not rows or not all(len(row.cells) > 1 for row in rows):
-        return False
-    # R prints the number of a row as [1,].
-    cells = (cell for row in rows for cell in row.cells[row.cells[0].endswith(",]") : 200])
-    if rival == "," and all(is_entry(cell) and not cell.endswith(",") for cell in cells):
-        return True
-    is_even = len({len(row.cells) for row in rows}) == 1 and all(is_number(row.cells[-1]) for row in rows)
-    are_keys = all(max(map(len, row.cells[:-1])) <= 2 and rival not in row.cells[-1] for row in rows)
-    return is_even and (
-        2 * divided <= len(rows) or (are_keys and len({len(row.cells) for row in _sample(text, rival)}) > 1)
-    )
+def read_delimited(file: InputFile, choices: Choices) -> Sheet:
+    pieces = _whole_records(_within(file.pieces(), choices.cells.lines))
+    first, head = next(pieces, (1, ""))
+    dialect = find_dialect(head[: _cut(head, 4 * SAMPLE)], file.source, choices)
+    cut = _cut(head, SAMPLE) if len(head) > 4 * SAMPLE else len(head)
+    sheet = Sheet(file.source, [], separator=dialect.separator)
+    sheet.rows += dialect.rows(_numbered(first, head[:cut]), sheet.comments)
+    width = max((len(row.cells) for row in sheet.rows), default=0)
+    check_limit(width, MOST_COLUMNS, "columns", file)
+
+    rest = [(first + head.count("\n", 0, cut), head[cut:])] if head[cut:] else []
+    for line, text in pieces:
+        check_limit(line * width, MOST_CELLS, "cells", file)
+        rest.append((line, text))
+    if rest:
+        line, text = rest.pop()
+        if len(text) < 4 * SAMPLE and rest:
+            line, text = rest[-1][0], rest.pop()[1] + text
+        cut = _last_cut(text)
+        rest.append((line, text[:cut]))
+        end = line + text.count("\n", 0, cut)
+        sheet.rows += dialect.rows(_numbered(end, text[cut:]), sheet.comments)
+        for (line, text), following in zip(rest, [*(line for line, _ in rest[1:]), end], strict=True):
+            if text:
+                sheet.middle.append(_Lines(line, following - line, text, dialect, sheet.comments))
+    return sheet
+
+
+def _numbered(first: int, text: str) -> Iterable[tuple[int, str]]:
+    return enumerate(text.removesuffix("\n").split("\n"), first)
+
+
+def _within(pieces: Iterable[tuple[int, str]], wanted: range) -> Iterator[tuple[int, str]]:
+    for first, text in pieces:
+        if wanted == EVERYTHING.lines:
+            yield first, text
+        elif lines := [(number, line) for number, line in _numbered(first, text) if number in wanted]:
+            yield lines[0][0], "".join(f"{line}\n" for _, line in lines)
+
+
+def _whole_records(pieces: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    """A piece that ends inside a quoted cell takes the rest of that row from the next."""
+    held: tuple[int, str] | None = None
+    for first, text in pieces:
+        if held:
+            cut = _cut(text, 0, 1, held[1].count('"')) if '"' in held[1] and held[1].count('"') % 2 else 0
+            yield held[0], held[1] + text[:cut]
+            first, text = first + text.count("\n", 0, cut), text[cut:]
+        held = first, text
+    if held:
+        yield held
+
+
+def _cut(text: str, least: int, lines: int = _SAMPLE_LINES, quotes: int = 0) -> int:
+    """Where a row ends, after at least that many characters and lines. `quotes` came before the text."""
+    end = 0
+    for _ in range(lines):
+        end = text.find("\n", end) + 1 or len(text)
+    first = end = max(end, text.find("\n", least) + 1 or len(text))
+    quotes += text.count('"', 0, end)
+    for _ in range(100):
+        if quotes % 2 == 0:
+            return end
+        start, end = end, text.find("\n", end) + 1 or len(text)
+        quotes += text.count('"', start, end)
+    return first  # The mark is a stray one, as in 12" pipe.
+
+
+def _last_cut(text: str) -> int:
+    """Where the sample at the end begins."""
+    start = len(text.rstrip())
+    for _ in range(_SAMPLE_LINES):
+        start = max(text.rfind("\n", 0, start), 0)
+    start = min(start, len(text) - SAMPLE)
+    return _cut(text, start, 0) if start > 0 else 0

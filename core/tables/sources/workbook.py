@@ -2,133 +2,157 @@
 
 from __future__ import annotations
 
+import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.io import contents
-from maom.core.io.contents import FilePath
-from maom.core.io.foreign import check_is_text
-from maom.core.io.text import Options, listed, quote
-from maom.core.tables.choices import Choices, letters
+from maom.core.io.contents import InputFile
+from maom.core.io.limits import MOST_BYTES, MOST_VALUES, check_limit
+from maom.core.io.progress import report_progress
+from maom.core.io.reading import Notes
+from maom.core.io.text import listed, quote
+from maom.core.tables.choices import Choices
 from maom.core.tables.labels import fold
-from maom.core.tables.sheet import Row, Sheet, as_cell, check_width, is_named_for
+from maom.core.tables.sheet import Faulty, Row, Sheet, as_cell
+from maom.core.tables.titles import is_named_for
 
-ZIP_MARK = b"PK\x03\x04"
-
-_MAX_ROWS = 1 << 20
-
-
-def is_workbook(path: FilePath) -> bool:
-    return contents.plain_name(path).suffix.lower() in (".xlsx", ".xlsm")
+_MOST_ROWS = 1 << 20
+_MOST_SPANNED_CELLS = 1_000_000_000
+"""With the empty ones, through which openpyxl goes too."""
+_UNCALCULATED = "the formula has no saved value; open the workbook in a spreadsheet program and save it"
 
 
-def holds_workbook(data: bytes, path: FilePath) -> bool:
-    """By its content, or by its name if the content is no other format that has a name."""
-    if data.startswith(ZIP_MARK) and b"xl/workbook.xml" in data:
-        return True
-    if is_workbook(path) and (not data.startswith(ZIP_MARK) or zipfile.is_zipfile(io.BytesIO(data))):
-        check_is_text(data, path)
-    return is_workbook(path)
+def sheet_titles(file: InputFile) -> list[str]:
+    """Of the visible sheets that hold a table."""
+    with _opened(file, formulas=True) as (book, _):
+        return _titles(book)
 
 
-def sheet_titles(path: FilePath) -> list[str]:
-    """Of the sheets that have something in them, or that are named for a table."""
-    data = contents.read_bytes(path)
-    holds_workbook(data, path)
-    with _workbook(data, path, formulas=False) as book:
-        return [
-            page.title
-            for page in book.worksheets
-            if any(map(any, page.iter_rows(max_row=100, values_only=True))) or _holds_table(page)
-        ]
-
-
-def read_workbook(data: bytes, path: FilePath, choices: Choices, options: Options) -> Sheet:
-    """The chosen sheet, or the one named for the table's role, or else the first visible one with a table."""
-    with _workbook(data, path, formulas=False) as book, _workbook(data, path, formulas=True) as formulas:
-        page, *others = _candidates(book, path, choices)
-        source = f"{path}, sheet {quote(page.title)}"
-        rows = list(_rows(page, formulas[page.title], source, choices))
-    if others:
-        options.notify(
-            f"{path}: the {choices.role} was read from sheet {quote(page.title)}, the first of {len(others) + 1}"
-            + choices.remedy("for the next", "sheet", others[0].title)
-        )
-    width = max((row.extent for row in rows), default=0)
-    return Sheet(source, [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows])
-
-
-def _candidates(book: Any, path: FilePath, choices: Choices) -> list[Any]:
-    pages = book.worksheets
-    if (wanted := choices.sheet) is not None:
-        found = [page for page in pages if fold(page.title) == fold(wanted)]
-        found = found or [page for number, page in enumerate(pages, 1) if str(number) == wanted]
-        if not found:
-            titles = listed([quote(page.title) for page in pages])
-            raise InputError(f"{path}: has no sheet {quote(wanted)}; it has {titles}")
-        return found[:1]
-    found = [page for page in pages if is_named_for(page.title, choices.role)]
-    found = found or [page for page in pages if page.sheet_state == "visible" and _holds_table(page)]
-    if not found:
-        raise InputError(f"{path}: no sheet holds a table")
-    return found
+def read_workbook(file: InputFile, choices: Choices, notes: Notes) -> Sheet:
+    """The chosen sheet, or the one named for the table's role, or the only one with a table."""
+    with _opened(file, formulas=True) as (book, is_stale):
+        title = _chosen(book, file.source, choices)
+        source = f"{file}, sheet {quote(title)}"
+        rows = list(_rows(book[title], source, choices.cells.lines))
+    formulas = {row.line: row for row in rows if any(isinstance(cell, Faulty) for cell in row.cells)}
+    if formulas:
+        with _opened(file, formulas=False) as (book, _):
+            for line, cells in enumerate(book[title].iter_rows(max_row=max(formulas)), 1):
+                if line in formulas:
+                    _fill_in(formulas[line], cells, is_stale)
+    return Sheet(source, rows, row_noun="cell")
 
 
 @contextmanager
-def _workbook(data: bytes, path: FilePath, formulas: bool) -> Iterator[Any]:
+def _opened(file: InputFile, formulas: bool) -> Iterator[tuple[Any, bool]]:
+    """The workbook, and whether the program that wrote it left the formulas to be calculated."""
     try:
         import openpyxl
     except ImportError:
         raise InputError(
-            f"{path}: reading .xlsx needs openpyxl: pip install 'maom[xlsx]', or save as CSV"
+            f"{file}: reading .xlsx needs openpyxl: pip install 'maom[xlsx]', or save as CSV"
         ) from None
+    data = io.BytesIO(file.data())
     with warnings.catch_warnings():
         # It warns of the styles and extensions that it ignores.
         warnings.filterwarnings("ignore", module="openpyxl")
         try:
-            if (
-                sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(data)).infolist())
-                > contents.MAX_BYTES
-            ):
-                raise contents.too_large(path, " when unpacked")
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=not formulas)
+            archive = zipfile.ZipFile(data)
+            check_limit(sum(part.file_size for part in archive.infolist()), MOST_BYTES, "bytes", file)
+            settings = archive.read("xl/workbook.xml")
+            if b"purl.oclc.org/ooxml" in settings:
+                raise InputError(f"{file}: is in Strict Open XML; save it as a usual Excel workbook")
+            book = openpyxl.load_workbook(data, read_only=True, data_only=not formulas)
             for page in book.worksheets:
                 # Some programs state a wrong size, which would cut the table short.
                 page.reset_dimensions()
-            yield book
-        except InputError:
+            yield book, re.search(rb'fullCalcOnLoad="(1|true)"', settings) is not None
+        except (InputError, MemoryError):
             raise
         except Exception as error:  # A damaged file fails in zipfile, zlib, the XML parser or openpyxl.
-            raise InputError(f"{path}: is not a readable .xlsx workbook: {quote(error)}") from None
+            raise InputError(f"{file}: is not a readable .xlsx workbook: {quote(error)}") from None
 
 
-def _holds_table(page: Any) -> bool:
-    rows = page.iter_rows(max_row=100, values_only=True)
-    return any(
-        sum(value is not None for value in row) > 1 or any(isinstance(value, int | float) for value in row)
-        for row in rows
-    )
+def _titles(book: Any) -> list[str]:
+    def holds_table(page: Any) -> bool:
+        rows = islice(page.iter_rows(values_only=True), 1000)
+        return any(
+            len(row) - row.count(None) > 1 or any(isinstance(v, int | float) for v in row) for row in rows
+        )
+
+    return [page.title for page in book.worksheets if page.sheet_state == "visible" and holds_table(page)]
 
 
-def _rows(page: Any, formulas: Any, source: str, choices: Choices) -> Iterator[Row]:
-    lines, columns = choices.cells[1:] if choices.cells else (range(1, _MAX_ROWS + 1), slice(0, None))
-    for line, (cells, written) in enumerate(zip(page.rows, formulas.rows, strict=True), 1):
-        if line > _MAX_ROWS:
-            raise InputError(f"{source}: has more rows than a worksheet can")
-        if line not in lines:
+def _chosen(book: Any, source: str, choices: Choices) -> str:
+    every: list[str] = [page.title for page in book.worksheets]
+    if (wanted := choices.sheet) is not None:
+        found = [title for title in every if fold(title) == fold(wanted)]
+        found += [title for number, title in enumerate(every, 1) if str(number) == wanted]
+        if not found:
+            raise InputError(
+                f"{source}: has no sheet {quote(wanted)}; it has {listed(list(map(quote, every)))}"
+            )
+        return found[0]
+    titles = _titles(book)
+    titles = [title for title in titles if is_named_for(title, choices.role)] or titles
+    if len(titles) != 1:
+        remedies = [choices.remedy(quote(title), sheet=title) for title in titles[:10]]
+        raise InputError(
+            f"{source}: {'several sheets could be meant' if titles else 'no sheet holds a table'}", remedies
+        )
+    return titles[0]
+
+
+def _rows(page: Any, source: str, wanted: range) -> Iterator[Row]:
+    cells = spanned = 0
+    for line, values in enumerate(page.iter_rows(values_only=True), 1):
+        check_limit(line, _MOST_ROWS, "rows", source)
+        check_limit(
+            spanned := spanned + len(values), _MOST_SPANNED_CELLS, "cells, with the empty ones", source
+        )
+        report_progress(source, line)
+        filled, extent = len(values) - values.count(None), 0
+        while filled:
+            filled -= values[extent] is not None
+            extent += 1
+        check_limit(cells := cells + extent, MOST_VALUES, "cells in a workbook", source)
+        if line in wanted and extent:
+            yield Row(line, [_cell(value) for value in values[:extent]])
+
+
+def _cell(value: Any) -> str:
+    """A formula or an error is `Faulty` until `_fill_in` has looked up its saved value."""
+    if hasattr(value, "ref") or (isinstance(value, str) and value.startswith(("=", "#"))):
+        return Faulty.of(str(getattr(value, "text", value)), _UNCALCULATED)
+    return _value(value)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        cause = f"{value} is formatted as a date or a time; format it as a number or as text"
+        return Faulty.of(str(value), cause, is_number=not isinstance(value, datetime.date))
+    if isinstance(value, str) and "_x" in value:
+        from openpyxl.utils.escape import unescape
+
+        value = unescape(value)
+    # A spreadsheet shows 15 digits, and what lies beyond them is the rounding of its formulas.
+    return as_cell(float(f"{value:.15g}") if isinstance(value, float) else value)
+
+
+def _fill_in(row: Row, saved: Any, is_stale: bool) -> None:
+    for column, cell in enumerate(saved[: len(row.cells)]):
+        if not isinstance(row.cells[column], Faulty):
             continue
-        for column, (cell, formula) in list(enumerate(zip(cells, written, strict=True)))[columns]:
-            if formula.data_type == "f" and cell.value is None and cell.data_type != "str":
-                raise InputError(
-                    f"{source}, cell {letters(column)}{line}: the formula has no saved value; "
-                    "open the workbook in a spreadsheet program and save it"
-                )
-        row = Row(line, [as_cell(cell.value) for cell in cells])
-        check_width(row, source)
-        if row.extent:
-            yield Row(line, row.cells[: row.extent])
+        # XlsxWriter saves 0 for every formula, and openpyxl saves nothing.
+        is_missing = (cell.value is None and cell.data_type != "str") or (is_stale and cell.value == 0)
+        if cell.data_type == "e":
+            row.cells[column] = Faulty.of(str(cell.value), f"holds the error {cell.value}")
+        elif not is_missing:
+            row.cells[column] = _value(cell.value)

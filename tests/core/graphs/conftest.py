@@ -2,12 +2,13 @@ from typing import NamedTuple
 
 import pytest
 
-from maom.core.graphs.graph import Graph, read_graphs
-from maom.core.graphs.options import GraphOptions
+from maom.core.graphs.graph import LayeredGraph
+from maom.core.graphs.problem import GraphProblem
+from maom.core.io.reading import Notes
 
 
 class Read(NamedTuple):
-    graph: Graph
+    graph: LayeredGraph
     notices: str
 
     @property
@@ -24,8 +25,8 @@ class Read(NamedTuple):
 def read():
     def run(data, **options):
         notices = []
-        (graph,) = read_graphs({"a": data}, GraphOptions(listener=notices.append, **options))
-        return Read(graph, "\n".join(notices))
+        graph = GraphProblem(data, data, options, Notes(notices.append)).a
+        return Read(graph, "\n".join(dict.fromkeys(notices)))
 
     return run
 

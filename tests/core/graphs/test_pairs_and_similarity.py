@@ -7,11 +7,12 @@ from maom import InputError
 from maom.core.graphs.pairs import read_pairs
 from maom.core.graphs.similarity import read_similarity
 from maom.core.graphs.vertices import Vertices
-from maom.core.io.text import Options
+from maom.core.io.reading import Notes
+from maom.core.tables.choices import Choices
 
 A, B = Vertices("a", ["x", "007"]), Vertices("b", [10, 20, 30, 40])
 SCORES = [[0, 0, 1.5, 0], [2, 0, 0, 0]]
-QUIET = Options(listener=lambda notice: None)
+QUIET = Choices("given"), Notes(lambda notice: None)
 
 
 @pytest.mark.parametrize(
@@ -30,7 +31,7 @@ QUIET = Options(listener=lambda notice: None)
     ],
 )
 def test_pairs_are_found_by_name(saved, data):
-    assert read_pairs(saved(data) if isinstance(data, str) else data, "known", A, B, QUIET) == {0: 2, 1: 0}
+    assert read_pairs(saved(data) if isinstance(data, str) else data, A, B, *QUIET) == {0: 2, 1: 0}
 
 
 @pytest.mark.parametrize("titles", [("target", "source"), ("vertex_b", "vertex_a"), ("B", "A")])
@@ -39,9 +40,9 @@ def test_titles_say_which_column_is_which_graph_s(saved, titles):
     pairs = pd.DataFrame([[1, 2], [3, 4]], columns=titles)
     scores = pd.DataFrame([[7, 1, 2], [8, 3, 4]], columns=["score", *titles])
     for data in (pairs, saved(pairs.to_csv(index=False))):
-        assert read_pairs(data, "known", *numbered, Options()) == {2: 1, 4: 3}
+        assert read_pairs(data, *numbered, *QUIET) == {2: 1, 4: 3}
     for data in (scores, saved(scores.to_csv(index=False))):
-        assert dict(read_similarity(data, *numbered, Options()).todok().items()) == {(2, 1): 7, (4, 3): 8}
+        assert dict(read_similarity(data, *numbered, *QUIET).todok().items()) == {(2, 1): 7, (4, 3): 8}
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_titles_say_which_column_is_which_graph_s(saved, titles):
 )
 def test_bad_pairs_are_refused_with_their_place(saved, content, message):
     with pytest.raises(InputError, match=message):
-        read_pairs(saved(content), "known", A, B, QUIET)
+        read_pairs(saved(content), A, B, *QUIET)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +79,7 @@ def test_bad_pairs_are_refused_with_their_place(saved, content, message):
     ],
 )
 def test_every_form_gives_the_same_scores(saved, data):
-    scores = read_similarity(saved(data) if isinstance(data, str) else data, A, B, QUIET)
+    scores = read_similarity(saved(data) if isinstance(data, str) else data, A, B, *QUIET)
     assert scores.toarray().tolist() == SCORES
 
 
@@ -93,19 +94,14 @@ def test_every_form_gives_the_same_scores(saved, data):
 )
 def test_bad_scores_are_refused(data, message):
     with pytest.raises(InputError, match=message):
-        read_similarity(data, A, B, QUIET)
-
-
-def test_scores_with_no_names_say_which_order_they_assume():
-    with pytest.warns(UserWarning, match="in which they first appear"):
-        read_similarity(SCORES, Vertices("a", A.names, is_ordered=False), B, Options())
+        read_similarity(data, A, B, *QUIET)
 
 
 def test_a_frame_of_scores_may_have_one_title_twice():
     frame = pd.DataFrame([["x", 30, 1.5], ["007", 10, 2]], columns=["vertex", "vertex", "score"])
-    assert read_similarity(frame, A, B, QUIET).toarray().tolist() == SCORES
+    assert read_similarity(frame, A, B, *QUIET).toarray().tolist() == SCORES
 
 
 def test_an_unhashable_vertex_is_an_unknown_one():
     with pytest.raises(InputError, match="is not a vertex of a"):
-        read_pairs([(("x", []), 30)], "known", A, B, QUIET)
+        read_pairs([(("x", []), 30)], A, B, *QUIET)

@@ -3,7 +3,7 @@ import hashlib
 import numpy as np
 
 from maom.core.qap import known
-from maom.core.qap.formats import read
+from maom import read
 from maom.core.qap.model import QAP
 
 

@@ -247,7 +247,7 @@ def test_the_digest_ignores_names_but_not_constraints():
 
 def test_reading_a_problem_loads_no_heavy_library():
     code = (
-        "import sys, maom.core.qap.formats, maom.core.qap.reduction, maom.core.qap.known;"
+        "import sys, maom.core.qap.files.problems, maom.core.qap.reduction, maom.core.qap.known;"
         "print(*{'numba', 'scipy', 'pandas', 'openpyxl'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True, timeout=120).strip() == ""

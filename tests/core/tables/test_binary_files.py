@@ -8,7 +8,7 @@ import pytest
 
 import maom
 from maom.core.errors import InputError
-from maom.core.qap.formats import read, read_problem
+from maom import read, read_problem
 
 FLOW = [["Trips"], [], [None, "Lab", 101], ["Lab", None, 1.234], [101, "3", None]]
 POINTS = [["name", "x", "y"], ["A", 0, 0], ["B", 3, 4]]

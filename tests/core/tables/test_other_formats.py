@@ -11,7 +11,7 @@ import pytest
 
 import maom
 from maom.core.errors import InputError
-from maom.core.qap.formats import read, read_problem
+from maom import read, read_problem
 
 MARKET = "%%MatrixMarket matrix coordinate integer general\n% made by hand\n3 3 2\n1 2 5\n2 3 4\n"
 FLOW = [[0, 5, 0], [0, 0, 4], [0, 0, 0]]

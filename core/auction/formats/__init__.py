@@ -1,1 +1,0 @@
-"""Bids from CATS files and from tables."""

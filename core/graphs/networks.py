@@ -1,0 +1,87 @@
+"""networkx's graphs, and the formats that it reads for MAOM: GraphML, GEXF, GML, Pajek and node-link JSON."""
+
+from __future__ import annotations
+
+import io
+import re
+import warnings
+from collections.abc import Hashable
+from typing import Any
+
+from maom.core.errors import InputError
+from maom.core.graphs.attributes import from_attributes
+from maom.core.graphs.listing import Listing
+from maom.core.graphs.options import GraphOptions
+from maom.core.io.contents import InputFile
+from maom.core.io.json_text import parse_json
+from maom.core.io.limits import MOST_VALUES, check_limit
+from maom.core.io.reading import Notes
+from maom.core.io.text import quote
+
+
+def from_networkx(
+    graph: Any, source: str, options: GraphOptions, notes: Notes, names: dict[Any, Hashable] | None = None
+) -> Listing:
+    """`names` replace the nodes."""
+    names = {node: node for node in graph.nodes} if names is None else names
+    defaults = graph.graph.get("edge_default") or {}
+    edges = [(names[tail], names[head], defaults | own) for tail, head, own in graph.edges(data=True)]
+    return from_attributes(source, edges, options, notes, list(names.values()), bool(graph.is_directed()))
+
+
+def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes) -> Listing:
+    try:
+        with warnings.catch_warnings(
+            action="ignore", category=UserWarning
+        ):  # Of ports, and keys with no type.
+            graph = _parsed(file, name)
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # networkx and the XML parser fail in many ways.
+        raise InputError(f"{file}: cannot be read as {name}: {quote(error)}") from None
+    # yEd shows only the labels, and makes up the ids.
+    name_by = options.name_by or (
+        "label" if "yfiles.type" in file.head_text and _are_names(graph, "label") else None
+    )
+    if name_by and not _are_names(graph, name_by):
+        raise InputError(
+            f"{file}: the attribute {quote(name_by)} is missing from some node, or is the same in two"
+        )
+    names = {node: str(graph.nodes[node][name_by] if name_by else node) for node in graph.nodes}
+    return from_networkx(graph, file.source, options, notes, dict(names))
+
+
+def _are_names(graph: Any, attribute: str) -> bool:
+    names = {str(name) for _, name in graph.nodes(data=attribute) if name not in (None, "")}
+    return len(names) == len(graph)
+
+
+def _parsed(file: InputFile, name: str) -> Any:
+    import networkx as nx
+
+    if name == "graphml":
+        return nx.read_graphml(_checked_xml(file), force_multigraph=True)
+    if name == "gexf":
+        return nx.read_gexf(_checked_xml(file))
+    text = file.text()
+    if name == "node-link":
+        document = parse_json(text, file.source)
+        return nx.node_link_graph(document, edges="links" if "links" in document else "edges")
+    check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
+    return (
+        nx.parse_pajek(text)
+        if name == "pajek"
+        else nx.parse_gml(text, label="label" if "label" in text else "id")
+    )
+
+
+def _checked_xml(file: InputFile) -> io.BytesIO:
+    """networkx would expand entities, and drop all but the first graph."""
+    data = file.data().lstrip()
+    tags = data.replace(b"\x00", b"")  # The marks of UTF-16 are then those of ASCII.
+    check_limit(tags.count(b"<"), MOST_VALUES, "tags in XML", file)
+    if re.search(rb"<!ENTITY|<!DOCTYPE[^>]*\[", tags):
+        raise InputError(f"{file}: its DOCTYPE can define entities; remove it")
+    if len(re.findall(rb"<(?:\w+:)?graph[\s>/]", re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", tags))) > 1:
+        raise InputError(f"{file}: holds nested graphs or several; ungroup them, and give each graph a file")
+    return io.BytesIO(data)

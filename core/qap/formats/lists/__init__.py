@@ -1,1 +1,0 @@
-"""Finds a list of from, to and amount in a sheet. `pairs` reads it."""

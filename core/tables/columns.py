@@ -1,0 +1,107 @@
+"""Finds a table's header and columns: as the user chose them, by their titles, or as the only candidates."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+
+from maom.core.errors import InputError, Remedy
+from maom.core.io.text import listed, quote
+from maom.core.tables.block import Block
+from maom.core.tables.choices import column_at
+from maom.core.tables.labels import fold
+from maom.core.tables.layout import has_known_titles, recurs, stands_over_numbers
+from maom.core.tables.names import whole_number
+from maom.core.tables.numerals import is_word
+
+MOST_REMEDIES = 8
+
+
+def with_header(block: Block) -> Block:
+    """For a table with a row for each thing. It keeps its first row, unless that is plainly a header."""
+    first, *below = block.rows
+    stated = block.choices.header
+    if stated is not None:
+        return block.headed() if stated in ("row", "both") else block
+    if block.sheet.has_titles is not None:
+        return block.headed() if block.sheet.has_titles else block
+    titles = [fold(title) for title in block.choices.columns if not title.isdecimal()]
+    if titles and set(titles) <= set(map(fold, first.cells)):
+        return block.headed()
+    others = [row for row in below if row.cells != first.cells]
+    words = [cell for cell in first.cells[:12] if is_word(cell)]
+    is_untitled = first.filled == list(map(str, range(len(first.filled)))) and len(first.filled) > 1
+    if (is_untitled and below and all(is_word(row.at(0)) or not first.at(0) for row in below)) or (
+        not first.at(block.columns[0]) and words and all(row.at(block.columns[0]) for row in below[1:])
+    ):
+        return block.headed()  # pandas numbers the columns that have no title, and leaves its index untitled.
+    is_over_numbers = stands_over_numbers(first, others)
+    is_titled = has_known_titles(first) and (is_over_numbers or words == first.filled[:12])
+    if (is_titled and is_over_numbers) or (
+        (is_titled or is_over_numbers) and not any(recurs(word, others) for word in words[:2])
+    ):
+        return block.headed()
+    return block
+
+
+def chosen_columns(block: Block) -> list[int]:
+    """Those that `--columns` names, by title, by number from 1 or by letter."""
+    columns = [column_named(block, reference) for reference in block.choices.columns]
+    if len(set(columns)) < len(columns):
+        raise InputError(f"{block.source}: --columns names one column twice")
+    return columns
+
+
+def column_named(block: Block, reference: str) -> int:
+    width = block.columns[-1] + 1
+    if reference.isdecimal() and len(reference) < 6 and 1 <= int(reference) <= width:
+        return int(reference) - 1
+    for same in (str, fold):
+        if found := [at for at in block.columns if same(block.title(at)) == same(reference)]:
+            return found[0]
+    if re.fullmatch("[A-Z]{1,3}", reference) and column_at(reference) < width:
+        return column_at(reference)
+    raise InputError(
+        f"{block.source}: has no column {quote(reference)}; it has {listed(list(map(block.shown, block.columns)))}"
+    )
+
+
+def titled(block: Block, meanings: Sequence[str], among: Sequence[int] | None = None) -> list[int]:
+    """The columns with the first of these meanings that any has. "a|b" stands for two that are as good."""
+    for alike in meanings:
+        columns = block.columns if among is None else among
+        if found := [at for at in columns if block.meaning(at) in alike.split("|")]:
+            return found
+    return []
+
+
+def only(block: Block, candidates: Sequence[int], what: str, remedy: Callable[[int], Remedy]) -> int | None:
+    """The one column that could hold `what`, if there is any."""
+    if len(candidates) > 1:
+        shown = listed(list(map(block.shown, candidates)))
+        remedies = list(map(remedy, candidates[:MOST_REMEDIES]))
+        raise InputError(f"{block.source}: each of the columns {shown} could hold {what}", remedies)
+    return candidates[0] if candidates else None
+
+
+def whole_numbers(cells: Sequence[str]) -> list[int]:
+    """Empty unless all are."""
+    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    return numbers if len(numbers) == len(cells) else []
+
+
+def rises(cells: Sequence[str]) -> bool:
+    numbers = whole_numbers(cells)
+    return len(numbers) > 1 and numbers == sorted(set(numbers))
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """From 0 or 1, perhaps after one letter as in R's V1, V2, V3."""
+    numbers = whole_numbers(
+        [cell.removeprefix(cells[0][:1]) if cells[0][:1] in "VX" else cell for cell in cells]
+    )
+    return (
+        bool(numbers)
+        and numbers[0] in (0, 1)
+        and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    )

@@ -1,0 +1,254 @@
+"""Tells a list of pairs from a matrix, and where a matrix has its names. If two forms fit, it refuses."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from maom.core.errors import InputError, Remedy
+from maom.core.tables.block import Block, ends_of
+from maom.core.tables.columns import chosen_columns, counts_up, rises, whole_numbers, with_header
+from maom.core.tables.declarations import PairTable
+from maom.core.tables.lists import possible_amounts, possible_ends, titled_ends
+from maom.core.tables.names import name_key
+from maom.core.tables.numerals import is_blank, is_cross, is_number, is_word, plain_number
+from maom.core.tables.titles import says_total
+
+LIST = "list"
+_WIDEST_LIST = 4
+"""Of a list of numbers that could be taken for a matrix: the ends, a weight and a time."""
+_MEANINGS = {
+    "both": "names along the top and the side",
+    "row": "names along the top",
+    "column": "names along the side",
+    "none": "a matrix with no names",
+}
+
+
+def find_form(block: Block, table: PairTable) -> tuple[Block, str]:
+    """`LIST`, with the block's header settled, or else where the matrix has its names, as `--header` says it."""
+    choices = block.choices
+    if choices.format == LIST or 0 < len(choices.columns) <= 3:
+        return with_header(block), LIST
+    if choices.columns:
+        block = replace(
+            block, columns=sorted(chosen_columns(block.headed() if choices.header != "none" else block))
+        )
+    shape = _Shape(block, table)
+    fits = shape.fits()
+    if choices.header is not None and (fits or choices.format or choices.header in ("column", "both")):
+        fits = [choices.header]
+    if choices.format == "matrix" or choices.columns or shape.has_matching_names:
+        return block, _the_one(block, fits or [shape.likeliest], table)
+    listing = with_header(block)
+    if titled_ends(listing) and not (fits and shape.is_hollow(fits[0]) and shape.width > 2):
+        return listing, LIST
+    if not fits and shape.looks_like_matrix:
+        fits = [shape.likeliest]
+    elif not fits or (
+        table.usual_form == LIST and shape.width == 2 and listing.holds_numbers(block.columns[0])
+    ):
+        return listing, LIST
+    elif _could_be_list(listing, table) and not any(map(shape.is_hollow, fits)):
+        if table.usual_form == LIST and (shape.width < _WIDEST_LIST or choices.header):
+            return listing, LIST
+        if choices.header is None:
+            ends = possible_ends(listing, table)[0]
+            amounts = possible_amounts(listing, ends, table)
+            lists = [
+                listing.with_columns(f"a list with the amounts in column {listing.shown(at)}", [*ends, at])
+                for at in amounts
+            ]
+            raise InputError(
+                f"{block.source}: could be a list or a matrix", [*lists, *_remedies(block, fits, table)]
+            )
+    return block, _the_one(block, fits, table)
+
+
+def side_column(block: Block, table: PairTable) -> int:
+    """The names of the rows may follow a column of row numbers or of codes."""
+    first, second = [*block.columns, block.columns[-1]][:2]
+    top = set(map(name_key, block.rows[0].cells[second + 1 :]))
+    own, other = ({name_key(row.at(at)) for row in block.rows[1:]} for at in (first, second))
+    is_names = len(other) == len(block.rows) - 1 > 1 and all(is_word(cell) for cell in other if cell)
+    return (
+        second
+        if is_names and any(map(table.is_name, other)) and len(other & top) >= len(own & top)
+        else first
+    )
+
+
+def _the_one(block: Block, fits: list[str], table: PairTable) -> str:
+    if len(fits) > 1:
+        cause = f"{block.source}: its first row and column could be names or entries"
+        raise InputError(cause, _remedies(block, fits, table))
+    return fits[0]
+
+
+def _remedies(block: Block, fits: list[str], table: PairTable) -> list[Remedy]:
+    form = {"format": "matrix"} if table.usual_form == LIST else {}
+    return [block.choices.remedy(_MEANINGS[where], header=where, **form) for where in fits]
+
+
+def _could_be_list(block: Block, table: PairTable) -> bool:
+    """For a table that has the shape of a matrix too: each row pairs two things, and some occur again."""
+    found = possible_ends(block, table)
+    if not found or len(block.columns) > _WIDEST_LIST or (len(block.columns) < 3 and table.needs_amounts):
+        return False
+    pairs = [(row.at(found[0][0]), row.at(found[0][1])) for row in block.rows]
+    names = [name for pair in pairs for name in pair]
+    if table.sides:
+        return all(side.has(name) for pair in pairs for side, name in zip(table.sides, pair, strict=True))
+    if any(map(is_word, names)):
+        return all(map(is_word, names))
+    if len(block.columns) < 3 and table.usual_form != LIST:
+        return False
+    is_simple = len(set(pairs)) == len(pairs) and all(first != second for first, second in pairs)
+    return bool(whole_numbers(names)) and is_simple and len(set(names)) < len(names)
+
+
+class _Shape:
+    """A block as the matrix that it might be."""
+
+    def __init__(self, block: Block, table: PairTable) -> None:
+        self._block, self._table, self._rows = block, table, block.rows
+        first = side_column(block, table)
+        self._columns = [at for at in block.columns if at >= first]
+        self.width = len(self._columns)
+        self._corner, *self._top = (block.rows[0].at(at) for at in self._columns)
+        self._side = [row.at(first) for row in block.rows[1:]]
+        self._entries = [row.at(at) for row in ends_of(block.rows[1:]) for at in self._columns[1:12]]
+
+    @cached_property
+    def height(self) -> int:
+        """A long table is counted only if it might be square."""
+        most = len(self._rows) + sum(stretch.most_rows for stretch in self._block.middle)
+        if most > 3 * self.width:
+            return most
+        return len(self._rows) + sum(stretch.count() for stretch in self._block.middle)
+
+    @cached_property
+    def _holds_amounts(self) -> bool:
+        second = [row.at(self._columns[1]) for row in ends_of(self._rows[1:])] if self.width > 1 else []
+        return all(
+            2 * sum(map(self._table.is_name, cells)) <= len(cells) - (len(cells) > 1)
+            for cells in (second, self._entries)
+        )
+
+    @cached_property
+    def has_matching_names(self) -> bool:
+        """Whether most of the words along the side are along the top too."""
+        top, side = (
+            {name_key(cell) for cell in cells if is_word(cell) or is_cross(cell)}
+            for cells in (self._top, self._side)
+        )
+        shared = len(top & side)
+        is_distinct = 2 * len(side) > len(self._side) and not any(map(is_number, self._top))
+        return is_distinct and 2 * shared >= len(side) > 0 and (shared > 2 or self._holds_amounts)
+
+    @property
+    def looks_like_matrix(self) -> bool:
+        """Too wide for a list, and full of numbers, so that it is refused as a matrix."""
+        return self.width > _WIDEST_LIST + 1 and self._holds_amounts and self.height < 2 * self.width
+
+    @property
+    def likeliest(self) -> str:
+        has_top = bool(self._block.sheet.has_titles) or 2 * sum(map(is_word, self._top)) > len(self._top)
+        has_side = 2 * sum(map(is_word, self._side)) > len(self._side)
+        return {(True, True): "both", (True, False): "row", (False, True): "column"}.get(
+            (has_top, has_side), "none"
+        )
+
+    def is_hollow(self, where: str) -> bool:
+        """Whether the diagonal is empty or the matrix symmetric, as a list's would be only by chance."""
+        down, across = int(where in ("row", "both")), int(where in ("column", "both"))
+        cells = [[row.at(at) for at in self._columns[across:][:8]] for row in self._rows[down:][:8]]
+        if self._table.sides or not cells or len(cells) != len(cells[0]):
+            return False
+        is_symmetric = len(cells) > 2 and cells == [list(column) for column in zip(*cells, strict=True)]
+        return is_symmetric or all(_is_nothing(row[at]) for at, row in enumerate(cells))
+
+    def fits(self) -> list[str]:
+        if self.has_matching_names:
+            return ["both"]
+        if not self._holds_amounts:
+            return []
+        likeliest, corner = self.likeliest, self._corner
+        is_framed = (
+            (not corner or is_word(corner)) and self.width > 1 and all(self._side) and all(self._top[:-1])
+        )
+        if likeliest == "none" and not is_word(corner):
+            return self._fits_of_numbers(is_framed)
+        if likeliest in ("row", "column") and corner and self._has_shape(likeliest):
+            is_numbered = likeliest == "column" and self.height == self.width and counts_up(self._top)
+            return ["both" if is_numbered else likeliest]
+        if not is_framed or len(set(self._side)) < len(self._side):
+            return ["none"] * (self._table.are_rated(self._entries) and self._has_shape("none"))
+        is_indexed_list = (
+            counts_up(self._side[:8]) and self.height > self.width and self.width <= _WIDEST_LIST + 1
+        )
+        if self._table.sides:
+            return ["both"] * (
+                not corner or any(map(self._table.sides[1].has, self._top)) or self._has_shape("both")
+            )
+        shared = set(map(name_key, self._top)) & set(map(name_key, self._side))
+        is_square = (
+            self._has_shape("both") or 2 * len(shared) >= len(self._side) > 1 or says_total(self._top[-1])
+        )
+        return ["both"] * (
+            self.width > 2 and (is_square or not corner) and not (is_indexed_list and not is_square)
+        )
+
+    def _has_shape(self, where: str) -> bool:
+        height, width = self.height - (where in ("row", "both")), self.width - (where in ("column", "both"))
+        if self._table.sides:
+            return (height, width) == tuple(side.size for side in self._table.sides)
+        # One triangle may lack its empty column.
+        return height == width or (where == "column" and height == width + 1 > 2 and "" in self._entries)
+
+    def _fits_of_numbers(self, is_framed: bool) -> list[str]:
+        top, side = self._top, self._side
+        diagonal = [row.at(at) for row, at in zip(self._rows[:8], self._columns, strict=False)]
+        if (
+            is_framed
+            and all(top)
+            and (any(diagonal) or not self._has_shape("none") or any(map(is_word, top + side)))
+        ):
+            is_indexed_list = (
+                self.height > self.width <= _WIDEST_LIST and counts_up(side[:8]) and not self._table.sides
+            )
+            return [] if is_indexed_list else ["both"]
+        fits = [where for where in ("none", "row", "column") if self._has_shape(where)]
+        numbers = {"row": [self._corner, *top], "column": [self._corner, *side]}
+        fits = [where for where in fits if where == "none" or counts_up(numbers[where][:8])]
+        if not fits and "" in top + side + self._entries and self.height - self.width in (-1, 0, 1):
+            return ["none"] * (self.width > 2)  # Its empty row or column is not seen.
+        if fits == ["none"] and not self._table.sides and rises(top) and top[:8] == side[:8] and all(top):
+            if self._has_numbered_sides():
+                return ["both", "none"] if self._corner else ["both"]
+            return fits if self._corner else ["both", "none"]
+        return fits
+
+    def _has_numbered_sides(self) -> bool:
+        """Any symmetric matrix has the same numbers along its top and its side, so they must stand out."""
+        labels = np.array(whole_numbers(self._top[:8]))
+        cells = [[row.at(at) for at in self._columns[1:9]] for row in self._rows[1:9]]
+        inner = np.array(
+            [
+                [float(plain_number(cell, ".") or plain_number(cell, ",") or 0) for cell in row]
+                for row in cells
+            ]
+        )
+        if len(labels) < 3 or inner.shape != (len(labels), len(labels)):
+            return False
+        are_distances = (inner <= labels[:, None] + labels).all() and (
+            inner >= abs(labels[:, None] - labels)
+        ).all()
+        stand_out = (np.diff(labels) == 1).all() and not are_distances
+        return bool(stand_out or (inner != inner.T).any() or labels.min() > 2 * inner.max())
+
+
+def _is_nothing(cell: str) -> bool:
+    return is_blank(cell) or is_cross(cell) or not cell.strip("0.,e+")

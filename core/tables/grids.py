@@ -1,0 +1,233 @@
+"""A matrix that is written out as a table, with or without names."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from maom.core.errors import InputError
+from maom.core.io.reading import Notes
+from maom.core.io.text import quote
+from maom.core.tables.block import Block, ends_of
+from maom.core.tables.cells import Cells
+from maom.core.tables.declarations import PairTable
+from maom.core.tables.forms import side_column
+from maom.core.tables.labels import Label
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_shape, check_size
+from maom.core.tables.names import Spellings, name_key
+from maom.core.tables.numerals import BLANK, CROSS, is_blank, is_number
+from maom.core.tables.pairing import paired
+from maom.core.tables.sheet import Row, tidy
+from maom.core.tables.titles import says_total
+from maom.core.tables.totals import agree, are_sums, doubt
+
+
+def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Labelled:
+    """Blank entries are NaN. If both sides name the same things, the matrix is square and has `rows` alone."""
+    side = side_column(block, table) if where in ("column", "both") else None
+    block = block.headed() if where in ("row", "both") else block
+    if where == "none":
+        block = _with_empty_lines(block, table)
+    columns = _entry_columns(block, side, table)
+    block, is_triangle = _squared(block, columns)
+    check_size(len(columns), block.source, MAX_SPARSE_SIZE)
+    is_rated = table.are_rated([row.at(at) for row in ends_of(block.rows) for at in columns[:40]])
+    symbols = {letter: weight for letter, weight in table.ratings.items() if is_rated and letter != "X"}
+    texts = {} if side is None else {side: Spellings()}
+    cells = Cells(block, texts, columns, symbols, is_triangle)
+    check_shape(cells.numbers.shape, block.source)
+
+    rows = None if side is None else row_names(cells, side)
+    titles = [_title(block, at) for at in columns] if block.header else None
+    grid = _without_totals(Labelled(cells.numbers, block.source, rows, titles), cells, notes)
+    if table.sides is None:
+        grid = paired(grid, block, table)
+    _settle_crosses(grid.values, cells, table.ratings.get("X") if is_rated else None, table)
+    if block.counts and not set(map(int, block.counts.filled)) <= set(grid.values.shape):
+        place, stated = block.sheet.place(block.counts), " ".join(block.counts.filled)
+        without = block.with_range("a title", block.header or block.rows[0], block.rows[-1])
+        raise InputError(f"{place}: {quote(stated)} is not the size of the matrix below it", without)
+    block.report(notes, [side, *columns])
+    return grid
+
+
+def _with_empty_lines(block: Block, table: PairTable) -> Block:
+    """Without names, an empty row or column may be zeros or a margin. A range says which."""
+    sheet, wanted = block.sheet, block.choices.cells
+    if block.middle or sheet.separator == " " or sheet.row_noun not in ("line", "cell"):
+        return block
+    lines = {row.line: row for row in sheet.rows}
+    if (
+        block.choices.has_range
+        and len(wanted.lines) <= MAX_SPARSE_SIZE
+        and len(wanted.columns) <= MAX_SPARSE_SIZE
+    ):
+        rows = [lines.get(line, Row(line, [])) for line in wanted.lines]
+        cut = [
+            Row(row.line, [row.at(at) * (at in wanted.columns) for at in range(wanted.columns.stop)])
+            for row in rows
+        ]
+        return replace(block, rows=cut, columns=list(wanted.columns), skipped=[], counts=None)
+    cells = [[row.at(at) for at in block.columns] for row in block.rows]
+    if all(map(all, cells)):
+        return block
+    spanned = [row for row in sheet.rows if len(row.cells) > 1 and row not in block.skipped] or block.rows
+    first, last = min(spanned[0].line, block.rows[0].line), max(spanned[-1].line, block.rows[-1].line)
+    width = max(len(row.cells) for row in spanned)
+    shape = len(cells), len(block.columns)
+    has_diagonal = shape[0] == shape[1] and all(
+        is_blank(row[at]) or not row[at].strip("0.,xX") for at, row in enumerate(cells)
+    )
+    is_solid = block.columns[-1] - block.columns[0] + 1 == shape[1]
+    if shape == (len(spanned), width) or (
+        has_diagonal and is_solid and (last - first + 1 != width or width == shape[1])
+    ):
+        return block
+    sizes = tuple(side.size for side in table.sides) if table.sides else None
+    remedies = []
+    if (last - first + 1, width) == (sizes or (width, width)):
+        remedies += block.with_range("blank entries", Row(first, []), Row(last, []), range(width))
+    if (
+        is_solid
+        and shape == (sizes or shape[::-1])
+        and block.rows[-1].line - block.rows[0].line + 1 == shape[0]
+    ):
+        remedies += block.with_range("a margin", block.rows[0], block.rows[-1])
+    cause = "has no names, so its empty rows and columns could be blank entries or a margin"
+    raise InputError(f"{block.source}: {cause}" + "; give its cells with --range" * (not remedies), remedies)
+
+
+def _entry_columns(block: Block, side: int | None, table: PairTable) -> list[int]:
+    columns = [at for at in block.columns if side is None or at > side]
+    if not block.header:
+        is_short = side is not None and not table.sides and len(columns) + 1 == len(block.rows)
+        return list(range(side + 1, side + 1 + len(block.rows))) if side is not None and is_short else columns
+    names = set() if side is None else set(map(name_key, block.cells(side)))
+
+    def is_note(at: int) -> bool:
+        if name_key(block.title(at)) in names or any(is_number(row.at(at)) for row in block.rows):
+            return False
+        return block.meaning(at) == "note" or sum(map(table.is_name, block.cells(at))) > 0
+
+    if kept := [at for at in columns if not is_note(at)]:
+        return kept
+    return columns or [block.columns[-1] + 1]
+
+
+def _squared(block: Block, columns: list[int]) -> tuple[Block, bool]:
+    """The rows of one triangle may end at the diagonal, or begin there. Also whether they end there."""
+    first = columns[0]
+    lengths = [len(row.cells) - first for row in block.rows]
+    if len(lengths) < 2 or block.sheet.separator is None:
+        return block, False
+    if not block.middle and lengths in (
+        [len(columns) - at - skip for at in range(len(lengths))] for skip in (0, 1)
+    ):
+        filler = [[""] * (len(columns) - length) for length in lengths]
+        rows = [
+            Row(row.line, row.cells[:first] + gap + row.cells[first:])
+            for row, gap in zip(block.rows, filler, strict=True)
+        ]
+        return replace(block, rows=rows), False
+    return block, lengths[0] <= 1 and lengths[:8] == list(range(lengths[0], lengths[0] + len(lengths[:8])))
+
+
+def row_names(cells: Cells, side: int) -> list[Label]:
+    spellings, codes = list(cells.texts[side]), cells.codes[side]
+    if (repeats := codes != np.arange(len(codes))).any() or " " in spellings:
+        index = int(repeats.argmax()) if repeats.any() else spellings.index(" ")
+        cause = f"duplicate name {quote(spellings[codes[index]])}" if repeats.any() else "a name is missing"
+        raise InputError(f"{cells.block.sheet.place(cells.row(index), side)}: {cause}")
+    rows = cells.block.rows if len(cells.block.rows) == len(spellings) else None
+    return [
+        Label(
+            " ".join(tidy(text).split()),
+            cells.block.sheet.place(rows[at], side) if rows else cells.block.source,
+        )
+        for at, text in enumerate(spellings)
+    ]
+
+
+def _title(block: Block, column: int) -> Label:
+    assert block.header is not None
+    place = block.sheet.place(block.header, column)
+    if not block.title(column):
+        before = [at for at in block.columns if at < column]
+        is_last = column == block.columns[-1] and before
+        without = (
+            block.with_range("a column to skip", block.header, block.rows[-1], before) if is_last else []
+        )
+        raise InputError(f"{place}: a name is missing", without)
+    return Label(" ".join(block.title(column).split()), place)
+
+
+def _without_totals(grid: Labelled, cells: Cells, notes: Notes) -> Labelled:
+    block, values = cells.block, grid.values
+    if block.choices.no_totals:
+        return grid
+    labels = grid.rows or (), grid.columns or ()
+    titled = [[at for at, label in enumerate(side) if says_total(label)] for side in labels]
+    kept = [np.delete(np.arange(size), own) for size, own in zip(values.shape, titled, strict=True)]
+    inner = values[np.ix_(*kept)] if any(titled) else values
+
+    def error(side: int, at: int, is_titled: bool) -> InputError:
+        label = labels[side][at] if labels[side] else f"the last {('row', 'column')[side]}"
+        is_titled_last = [own == [size - 1] for own, size in zip(titled, values.shape, strict=True)]
+        drop_row, drop_column = is_titled_last if is_titled else sums
+        columns = [column for column in block.columns if column < cells.numeric[-1] + 1 - drop_column]
+        can_cut = (drop_row or drop_column) and len(block.rows) > 1 and columns
+        without = (
+            block.with_range("totals", block.header or block.rows[0], block.rows[-1 - drop_row], columns)
+            if can_cut
+            else []
+        )
+        return doubt(block, getattr(label, "place", block.source), label, is_titled, without)
+
+    for side, (lines, parts) in enumerate(
+        ((values[:, kept[1]], inner), (values[kept[0]].T, inner.T)) if any(titled) else ()
+    ):
+        for at in titled[side]:
+            if not inner.size or not agree(lines[at], parts):
+                raise error(side, at, True)
+            notes.notify(
+                f"{block.source}: the {('row', 'column')[side]} of totals {quote(labels[side][at])} was skipped"
+            )
+    if any(titled):
+        rows, columns = (
+            [side[at] for at in own.tolist()] if side else None
+            for side, own in zip(labels, kept, strict=True)
+        )
+        return Labelled(inner, grid.source, rows, columns)
+    # In a square matrix only both together show totals, as one alone may be a facility that takes every flow.
+    sums = [len(lines) > 2 and are_sums(lines[-1], lines[:-1]) for lines in (values, values.T)]
+    is_spare = [values.shape[0] > values.shape[1], values.shape[0] < values.shape[1]]
+    for side in (0, 1):
+        if all(sums) or (sums[side] and is_spare[side]):
+            raise error(side, -1, False)
+    return grid
+
+
+def _settle_crosses(
+    values: NDArray[np.float64], cells: Cells, rating: float | None, table: PairTable
+) -> None:
+    """A cross fills the diagonal or a triangle, rates a pair, or ticks an edge."""
+    crosses = values == CROSS
+    if not crosses.any():
+        return
+    if table.sides:
+        cells.refuse_any(cells.numbers == CROSS, "{} is not a number; write 0, or leave it blank")
+    values[crosses] = BLANK
+    np.fill_diagonal(crosses, False)
+    has_numbers = bool(np.nan_to_num(values).any())
+    below = np.tri(len(values), k=-1, dtype=np.bool_)
+    for half in (below, below.T):
+        if has_numbers and len(values) > 2 and crosses[half].all():
+            crosses[half] = False
+    if rating is not None or (not has_numbers and table.usual_form == "list"):
+        values[crosses] = 1 if rating is None else rating
+    elif crosses.any() and (not has_numbers or table.usual_form == "list"):
+        raise InputError(
+            f"{cells.block.source}: an x off the diagonal could mean anything here; write a number"
+        )
