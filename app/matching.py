@@ -11,7 +11,7 @@ import numpy as np
 from maom.core.errors import InputError, Remedy
 from maom.core.graphs.graph import count_edges
 from maom.core.graphs.problem import GraphProblem
-from maom.core.io.reader import Given
+from maom.core.io.options import Given
 from maom.core.io.reading import Notes, Notify
 from maom.core.tables.choices import PerTable
 from maom.core.types import Cost

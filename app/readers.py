@@ -9,7 +9,8 @@ from maom.config.loading import Config, load_settings
 from maom.core.catalog import CLASSES, DEFAULT_KIND, all_options, reader_of
 from maom.core.errors import InputError
 from maom.core.io.contents import FilePath, InputFile
-from maom.core.io.reader import Given, Reader
+from maom.core.io.options import Given
+from maom.core.io.reader import Reader
 from maom.core.io.reading import Notes, Notify
 from maom.core.io.solutions import StatedSolution
 from maom.core.kinds import PROBLEMS, kinds, problem_class

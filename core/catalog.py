@@ -6,7 +6,8 @@ its `READER`, and `sample.py` with the `sample_spaces` that compile its kernels 
 
 from importlib import import_module
 
-from maom.core.io.reader import Option, Reader
+from maom.core.io.options import Option
+from maom.core.io.reader import Reader
 
 CLASSES = {
     "qap": "QAP",

@@ -62,7 +62,7 @@ class Written:
     skipped: list = field(default_factory=list)
     """Texts that are no part of the problem, of which the notices must tell."""
     is_doubtful: bool = False
-    """Whether even a person could read it another way."""
+    """Whether it can be read another way, so that it may be refused. Every other table is an ordinary one."""
 
     def has(self, habit, chance=0.2):
         if self.rng.random() < chance:
@@ -156,9 +156,7 @@ def chart(table):
         table.skipped.append("loads/day")
     if table.has("banner", 0.15):
         table.rows.insert(0, [*rng.choice([["From", "To"], [None, "Nach"]]), *[None] * (width - 2)])
-    table.is_doubtful = (
-        is_numbered and corner is None and ("different ends" in table.habits or len(names) < 4)
-    )
+    table.is_doubtful = "different ends" in table.habits and is_numbered
 
 
 def listing(table):
@@ -185,7 +183,7 @@ def listing(table):
     elif table.has_header and table.has("units", 0.15):
         table.rows.insert(1, [None, None, "per day", *[None] * (len(table.rows[0]) - 3)])
         table.skipped.append("per day")
-    table.is_doubtful = is_numbered and ends not in ENDS[:2] and len(body) < 7
+    table.is_doubtful = "full stop" in table.habits
 
 
 def bare(table):
@@ -255,7 +253,7 @@ def coordinates(table, points):
     if table.has("size column", 0.4):
         title, sizes = rng.choice(["Area", "Fläche (m²)", "Plätze"]), [rng.randint(10, 90) for _ in points]
         table.add_column(title, sizes)
-        table.is_doubtful = titles not in AXES[:4] and title == "Plätze"
+        table.is_doubtful = title == "Plätze"
         if table.has("total"):
             table.rows.append([total := rng.choice(TOTALS), None, None, sum(sizes)])
             table.skipped.append(total)
@@ -264,7 +262,6 @@ def coordinates(table, points):
     if table.has("units", 0.15):
         table.rows.insert(1, [None, "metres", "metres", *[None] * (len(table.rows[0]) - 3)])
         table.skipped.append("metres")
-    table.is_doubtful |= titles not in AXES[:4] and table.names[0].isdecimal() and table.rows[0][0] == "Raum"
 
 
 def distance_chart(table):
@@ -285,7 +282,6 @@ def distance_chart(table):
         ]
         for i in down
     ]
-    table.is_doubtful = names[0].isdecimal() and corner is None and (len(down) < 4 or not half)
 
 
 def distance_list(table):

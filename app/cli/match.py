@@ -19,7 +19,7 @@ from maom.cli.solve import (
 )
 from maom.cli.terminal import notice
 from maom.core.errors import Remedy
-from maom.core.io.reader import TABLE_OPTIONS
+from maom.core.io.options import TABLE_OPTIONS
 
 # --header is about both graphs. The other options call each table by the path of its file.
 _TABLE_OPTIONS = [

@@ -12,7 +12,7 @@ import click
 from maom.cli.reading import reading_progress
 from maom.cli.terminal import notice, say
 from maom.core.catalog import all_options
-from maom.core.io.reader import Option
+from maom.core.io.options import Option
 
 if TYPE_CHECKING:
     from maom.core.io.solutions import StatedSolution

@@ -16,7 +16,7 @@ from maom.config.settings import PROFILES
 from maom.core import plugins
 from maom.core.catalog import CLASSES, all_options, reader_of
 from maom.core.errors import InputError, MaomError
-from maom.core.io.reader import TABLE_OPTIONS, Option
+from maom.core.io.options import TABLE_OPTIONS, Option
 from maom.core.io.reading import reading_of
 from maom.core.learning.policies import POLICIES
 from maom.core.problem import Problem

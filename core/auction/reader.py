@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from maom.core.io.reader import TABLE_OPTIONS, Given, Option, Reader
+from maom.core.io.options import TABLE_OPTIONS, Given, Option
+from maom.core.io.reader import Reader
 
 if TYPE_CHECKING:
     from maom.core.auction.model import Auction

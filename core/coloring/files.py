@@ -15,7 +15,7 @@ from maom.core.graphs.metis import could_be_metis
 from maom.core.graphs.options import EDGES, GraphOptions
 from maom.core.io.contents import InputFile
 from maom.core.io.formats import GRAPH_FORMATS
-from maom.core.io.reader import Given
+from maom.core.io.options import Given
 from maom.core.io.reading import Notes
 from maom.core.io.text import quote
 from maom.core.qap.files.qaplib import looks_like_qaplib

@@ -49,16 +49,18 @@ def checked_edges(vertices: int, edges: Any) -> NDArray[np.int32]:
         pairs = np.empty((0, 2), np.int64)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
         raise InputError("edges: expected pairs of whole numbers, the vertices counted from 0")
-    if (outside := (pairs < 0) | (pairs >= vertices)).any():
-        raise InputError(f"edges: vertex {pairs[outside][0]} is not between 0 and {vertices - 1}")
-    first, second = pairs.T.astype(np.int32)
+    if len(pairs) and not 0 <= pairs.min() <= pairs.max() < vertices:
+        outside = pairs[(pairs < 0) | (pairs >= vertices)]
+        raise InputError(f"edges: vertex {outside[0]} is not between 0 and {vertices - 1}")
+    first, second = pairs.T.astype(np.int32, copy=False)
     if (loops := first == second).any():
         raise InputError(f"edges: vertex {first[loops][0]} is joined to itself, so no colouring is proper")
-    keys = np.sort(np.minimum(first, second) * vertices + np.maximum(first, second))
-    keys = keys[np.diff(keys, prepend=-1) > 0]
+    keys = np.minimum(first, second) << 16 | np.maximum(first, second)
+    keys.sort()
+    keys = keys[np.append(True, keys[1:] != keys[:-1])[: len(keys)]]
     if len(keys) > MOST_EDGES:
         raise InputError(f"edges: there are {len(keys):,}, and the limit is {MOST_EDGES:,}")
-    distinct = np.asarray(np.divmod(keys, vertices), np.int32).T
+    distinct = np.array([keys >> 16, keys & 0xFFFF]).T
     distinct.setflags(write=False)
     return distinct
 

@@ -11,8 +11,8 @@ from maom.core.errors import InputError
 from maom.core.graphs.listing import Listing, check_vertex_count, numbered
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
-from maom.core.tables.columns import whole_numbers
 from maom.core.tables.lists import Ends, Pairs
+from maom.core.tables.names import pattern_of, whole_numbers
 from maom.core.tables.numerals import is_number
 
 _VERTICES = re.compile(r"(?i)(?:vertices|nodes|n)\W*(\d{1,9})\b|(\d{1,9}) (?:vertices|nodes)\b")
@@ -67,9 +67,7 @@ def check_first_row(pairs: Pairs, ends: Ends) -> None:
         -1
     ].startswith("{"):
         return
-    patterns = {
-        re.sub(r"\d+", "0", row.at(at)) if len(row.at(at)) > 1 else "a" for row in block.rows for at in ends
-    }
+    patterns = {pattern_of(row.at(at)) for row in block.rows for at in ends}
     if len(patterns) > 1:
         remedies = [
             block.choices.remedy("titles", header="row"),

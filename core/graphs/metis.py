@@ -14,14 +14,21 @@ from maom.core.io.limits import MOST_LINES, check_limit
 from maom.core.io.progress import report_progress
 from maom.core.io.reading import Notes
 from maom.core.io.text import quote
+from maom.core.tables.matrices import MAX_SPARSE_SIZE
 
 # The third number has a digit each for the sizes of vertices, their weights, and the weights of edges.
 _HEADER = re.compile(r"\s*([0-9]{1,9})\s+([0-9]{1,12})(?:\s+0*([01]{1,3})(?:\s+([0-9]{1,3}))?)?\s*")
 
 
 def could_be_metis(file: InputFile) -> bool:
-    first = re.search(r"(?m)^(?!%).*\S.*", file.head_text)
-    return bool(first and _HEADER.fullmatch(first[0]))
+    """By its header, which states about as many vertices as there are lines."""
+    lines = [line for line in file.head_text[:1000].split("\n") if not line.startswith("%")]
+    header = _HEADER.fullmatch(lines[0]) if len(lines) > 1 else None
+    return (
+        header is not None
+        and 0 < int(header[1]) <= MAX_SPARSE_SIZE
+        and file.head.count(b"\n") <= 2 * int(header[1]) + 100
+    )
 
 
 def read_metis(file: InputFile, notes: Notes) -> Listing:

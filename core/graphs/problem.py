@@ -11,7 +11,7 @@ from maom.core.graphs.objects import layers_of, read_listing, role_of
 from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.pairs import read_pairs
 from maom.core.graphs.similarity import read_similarity
-from maom.core.io.reader import Given
+from maom.core.io.options import Given
 from maom.core.io.reading import Notes
 from maom.core.io.text import counted, listed, quote
 from maom.core.qap.model import QAP

@@ -83,8 +83,8 @@ class InputFile:
     def beginning(self) -> InputFile:
         """Its first lines as a file, to tell the kind of problem by."""
         short = InputFile(self.source, "utf-8")
-        is_whole = len(self.head) <= 1 << 16
-        short._held = (self.head_text if is_whole else self.head_text.rpartition("\n")[0]).encode()
+        end = self.head_text.find("\n", 1 << 13) + 1
+        short._held = self.head_text[: end or None].encode()
         return short
 
     def data(self) -> bytes:

@@ -6,7 +6,8 @@ import hashlib
 from typing import TYPE_CHECKING
 
 from maom.core.errors import InputError
-from maom.core.io.reader import TABLE_OPTIONS, Given, Option, Reader
+from maom.core.io.options import TABLE_OPTIONS, Given, Option
+from maom.core.io.reader import Reader
 
 if TYPE_CHECKING:
     from maom.core.io.contents import InputFile

@@ -11,7 +11,7 @@ from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
 from maom.core.tables.choices import Choices, letters
 from maom.core.tables.labels import fold
-from maom.core.tables.numerals import is_blank, is_number, is_word
+from maom.core.tables.numerals import is_number, is_word
 from maom.core.tables.sheet import Row, Sheet, Stretch
 from maom.core.tables.titles import meaning_of
 
@@ -66,14 +66,13 @@ class Block:
         return (row for row in rows if any(row.cells) and not self._repeats_header(row))
 
     def headed(self) -> Block:
-        """With its first row as the header, and without a row of units or a repeat of the header."""
+        """With its first row as the header, and without any repeat of it."""
         header, *rows = self.rows
         block = replace(self, header=header)
-        units = rows[:1] if len(rows) > 1 and self._are_units(rows[0], header, rows[1:]) else []
-        rows = [row for row in rows[len(units) :] if not block._repeats_header(row)]
+        rows = [row for row in rows if not block._repeats_header(row)]
         if not rows:
             raise InputError(f"{self.sheet.place(header)}: is a header with no rows under it")
-        return replace(block, rows=rows, skipped=[*self.skipped, *units])
+        return replace(block, rows=rows)
 
     def without(self, row: Row) -> Block:
         rows = [other for other in self.rows if other is not row]
@@ -127,7 +126,8 @@ class Block:
             )
             notes.notify(f"{self.sheet.place(row)}: {quote(', '.join(row.filled))} was skipped{more}")
         taken = set(used)
-        if spare := [at for at in self.columns if at not in taken and not self._is_row_numbers(at)]:
+        spare = [at for at in self.columns if at not in taken and not self._is_row_numbers(at)]
+        if spare and not self.choices.columns:
             notes.notify(f"{self.source}: column {listed(list(map(self.shown, spare)))} was skipped")
 
     def _is_row_numbers(self, column: int) -> bool:
@@ -136,17 +136,6 @@ class Block:
     def _repeats_header(self, row: Row) -> bool:
         return (
             self.header is not None and row.cells[0] == self.header.at(0) and row.cells == self.header.cells
-        )
-
-    def _are_units(self, row: Row, header: Row, below: list[Row]) -> bool:
-        """Words over columns of numbers, beside no name. pandas puts the name of the index in such a row."""
-        filled = [at for at in self.columns if not is_blank(row.at(at))]
-        if filled == self.columns[:1] and self.sheet.separator != " ":
-            return meaning_of(row.filled[0]) in ("from", "facility") and row.filled[0] not in header.cells
-        return bool(filled) and all(
-            is_word(cell := row.at(at))
-            and (cell[0] in "([" or meaning_of(cell) == "unit" or holds_numbers(below, at))
-            for at in filled[:20]
         )
 
 

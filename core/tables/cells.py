@@ -42,6 +42,8 @@ class Cells:
         block = self.block
         self._least = max([*self.texts, *self.numeric]) + 1
         self._most = max(self._least, self.width, (block.header or block.rows[0]).extent)
+        is_run = self.numeric and list(self.numeric) == list(range(self.numeric[0], self.numeric[-1] + 1))
+        self._span = slice(self.numeric[0], self.numeric[-1] + 1) if is_run else list(self.numeric)
         self._read(block.choices.decimal)
         if self.numerals.doubtful and self.numerals.mark == ",":
             self._read(",")
@@ -117,7 +119,8 @@ class Cells:
         names = unused | {at: spellings.__getitem__ for at, spellings in self.texts.items()}
         is_stored = self.block.sheet.separator is None
         ways: list[tuple[dict[int, Any], type[Any]]] = [
-            ({at: read for at, read in names.items() if at not in numbered}, np.int64),
+            *[({at: read for at, read in names.items() if at not in numbered}, np.int64)]
+            * (numerals.mark != "."),
             *[(names, np.float64)] * (numerals.mark == "." or is_stored),
             (names | dict.fromkeys(self.numeric, numerals.__getitem__), np.float64),
         ]
@@ -130,7 +133,7 @@ class Cells:
                 }
             except ValueError:
                 continue
-            numbers = values.take(self.numeric, axis=1)
+            numbers = values[:, self._span]
             if (
                 self.numeric
                 and self.numeric[0] not in converters
@@ -161,6 +164,14 @@ class Cells:
 
 def narrowest(numbers: NDArray[np.float64]) -> NDArray[Any]:
     """Whole numbers become integers, so that sums of them are exact."""
+    if (numbers.flat[:1000] % 1).any():
+        return numbers
     with np.errstate(invalid="ignore"):
         whole = numbers.astype(np.int64)
     return whole if np.array_equal(whole, numbers) else numbers
+
+
+def blanks_as_zeros(numbers: NDArray[Any]) -> NDArray[Any]:
+    """It changes the array that it is given."""
+    numbers[np.isnan(numbers)] = 0
+    return narrowest(numbers)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from maom.core.errors import InputError, Remedy
 from maom.core.io.formats import GRAPH_FORMATS
-from maom.core.io.reader import PER_TABLE_OPTIONS, Given
+from maom.core.io.options import PER_TABLE_OPTIONS, Given
 from maom.core.io.text import quote
 
 HEADERS = ("row", "column", "both", "none")

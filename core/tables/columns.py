@@ -11,7 +11,6 @@ from maom.core.tables.block import Block
 from maom.core.tables.choices import column_at
 from maom.core.tables.labels import fold
 from maom.core.tables.layout import has_known_titles, recurs, stands_over_numbers
-from maom.core.tables.names import whole_number
 from maom.core.tables.numerals import is_word
 
 MOST_REMEDIES = 8
@@ -82,26 +81,3 @@ def only(block: Block, candidates: Sequence[int], what: str, remedy: Callable[[i
         remedies = list(map(remedy, candidates[:MOST_REMEDIES]))
         raise InputError(f"{block.source}: each of the columns {shown} could hold {what}", remedies)
     return candidates[0] if candidates else None
-
-
-def whole_numbers(cells: Sequence[str]) -> list[int]:
-    """Empty unless all are."""
-    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
-    return numbers if len(numbers) == len(cells) else []
-
-
-def rises(cells: Sequence[str]) -> bool:
-    numbers = whole_numbers(cells)
-    return len(numbers) > 1 and numbers == sorted(set(numbers))
-
-
-def counts_up(cells: Sequence[str]) -> bool:
-    """From 0 or 1, perhaps after one letter as in R's V1, V2, V3."""
-    numbers = whole_numbers(
-        [cell.removeprefix(cells[0][:1]) if cells[0][:1] in "VX" else cell for cell in cells]
-    )
-    return (
-        bool(numbers)
-        and numbers[0] in (0, 1)
-        and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
-    )

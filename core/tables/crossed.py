@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from maom.core.errors import InputError
 from maom.core.io.reading import Notes
-from maom.core.tables.cells import narrowest
+from maom.core.tables.cells import blanks_as_zeros
 from maom.core.tables.choices import Choices
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.forms import LIST, find_form
@@ -33,7 +33,7 @@ def read_crossed(given: Any, table: PairTable, choices: Choices, notes: Notes) -
     block, form = find_form(find_block(sheet, choices), table)
     if form != LIST:
         grid = read_grid(block, form, table, notes)
-        return replace(grid, values=narrowest(np.nan_to_num(grid.values, copy=False)))
+        return replace(grid, values=blanks_as_zeros(grid.values))
     ends = find_ends(block, table)
     amount = find_amounts(block, ends, table)
     check_spare_columns(block, ends, amount, (), words_matter=False)
@@ -45,12 +45,12 @@ def as_sparse(pairs: Pairs, shape: tuple[int, int], row_of: Index, column_of: In
 
     assert pairs.amounts is not None
     rows, columns = _indices(pairs, pairs.firsts, row_of), _indices(pairs, pairs.seconds, column_of)
-    amounts = np.nan_to_num(pairs.amounts)
+    amounts = blanks_as_zeros(pairs.amounts)
     _, first, same = np.unique(rows * shape[1] + columns, return_index=True, return_inverse=True)
     pairs.cells.refuse_any(
         (amounts != amounts[first][same])[:, None], "the pair is listed again, now with {}"
     )
-    return csr_array((narrowest(amounts[first]), (rows[first], columns[first])), shape=shape)
+    return csr_array((amounts[first], (rows[first], columns[first])), shape=shape)
 
 
 def _indices(pairs: Pairs, codes: NDArray[np.int32], index: Index) -> NDArray[np.int64]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,11 +10,12 @@ import numpy as np
 
 from maom.core.errors import InputError, Remedy
 from maom.core.tables.block import Block, ends_of
-from maom.core.tables.columns import chosen_columns, counts_up, rises, whole_numbers, with_header
+from maom.core.tables.columns import chosen_columns, with_header
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.lists import possible_amounts, possible_ends, titled_ends
-from maom.core.tables.names import name_key
+from maom.core.tables.names import counts_up, name_key, rises, whole_numbers
 from maom.core.tables.numerals import is_blank, is_cross, is_number, is_word, plain_number
+from maom.core.tables.sheet import Row
 from maom.core.tables.titles import says_total
 
 LIST = "list"
@@ -80,6 +82,11 @@ def side_column(block: Block, table: PairTable) -> int:
     )
 
 
+def is_note_column(rows: Sequence[Row], column: int, table: PairTable) -> bool:
+    cells = [row.at(column) for row in ends_of(rows)]
+    return not any(map(is_number, cells)) and any(map(table.is_name, cells))
+
+
 def _the_one(block: Block, fits: list[str], table: PairTable) -> str:
     if len(fits) > 1:
         cause = f"{block.source}: its first row and column could be names or entries"
@@ -113,13 +120,19 @@ class _Shape:
     """A block as the matrix that it might be."""
 
     def __init__(self, block: Block, table: PairTable) -> None:
-        self._block, self._table, self._rows = block, table, block.rows
+        self._block, self._table = block, table
         first = side_column(block, table)
-        self._columns = [at for at in block.columns if at >= first]
+        columns = [at for at in block.columns if at >= first]
+        # Totals and notes do not count towards its shape.
+        while len(columns) > 3 and is_note_column(block.rows[1:], columns[-1], table):
+            columns.pop()
+        top, *below = block.rows
+        self._columns = [at for at in columns if at == first or not says_total(top.at(at))]
+        self._rows = [top, *(row for row in below if not says_total(row.at(first)))]
         self.width = len(self._columns)
-        self._corner, *self._top = (block.rows[0].at(at) for at in self._columns)
-        self._side = [row.at(first) for row in block.rows[1:]]
-        self._entries = [row.at(at) for row in ends_of(block.rows[1:]) for at in self._columns[1:12]]
+        self._corner, *self._top = map(top.at, self._columns)
+        self._side = [row.at(first) for row in self._rows[1:]]
+        self._entries = [row.at(at) for row in ends_of(self._rows[1:]) for at in self._columns[1:12]]
 
     @cached_property
     def height(self) -> int:
@@ -133,7 +146,7 @@ class _Shape:
     def _holds_amounts(self) -> bool:
         second = [row.at(self._columns[1]) for row in ends_of(self._rows[1:])] if self.width > 1 else []
         return all(
-            2 * sum(map(self._table.is_name, cells)) <= len(cells) - (len(cells) > 1)
+            2 * sum(map(self._table.is_name, cells)) <= len(cells) - (len(cells) > 2)
             for cells in (second, self._entries)
         )
 
@@ -194,9 +207,7 @@ class _Shape:
                 not corner or any(map(self._table.sides[1].has, self._top)) or self._has_shape("both")
             )
         shared = set(map(name_key, self._top)) & set(map(name_key, self._side))
-        is_square = (
-            self._has_shape("both") or 2 * len(shared) >= len(self._side) > 1 or says_total(self._top[-1])
-        )
+        is_square = self._has_shape("both") or 2 * len(shared) >= len(self._side) > 1
         return ["both"] * (
             self.width > 2 and (is_square or not corner) and not (is_indexed_list and not is_square)
         )
@@ -209,30 +220,29 @@ class _Shape:
         return height == width or (where == "column" and height == width + 1 > 2 and "" in self._entries)
 
     def _fits_of_numbers(self, is_framed: bool) -> list[str]:
-        top, side = self._top, self._side
+        top, side, sides = self._top, self._side, self._table.sides
         diagonal = [row.at(at) for row, at in zip(self._rows[:8], self._columns, strict=False)]
-        if (
-            is_framed
-            and all(top)
-            and (any(diagonal) or not self._has_shape("none") or any(map(is_word, top + side)))
-        ):
-            is_indexed_list = (
-                self.height > self.width <= _WIDEST_LIST and counts_up(side[:8]) and not self._table.sides
-            )
-            return [] if is_indexed_list else ["both"]
-        fits = [where for where in ("none", "row", "column") if self._has_shape(where)]
+        is_square = self._has_shape("none")
+        is_shuffled = top != side and sorted(top) == sorted(set(side))
+        if is_framed and all(top) and (any(diagonal) or not is_square or is_shuffled):
+            is_indexed_list = self.height > self.width <= _WIDEST_LIST and counts_up(side[:8]) and not sides
+            if is_indexed_list:
+                return []
+            if sides or is_square or set(top) & set(side):
+                return ["both"]
+        if is_square:
+            are_alike = rises(top) and top[:8] == side[:8] and all(top)
+            return self._fits_of_like_sides() if are_alike and not sides else ["none"]
         numbers = {"row": [self._corner, *top], "column": [self._corner, *side]}
-        fits = [where for where in fits if where == "none" or counts_up(numbers[where][:8])]
-        if not fits and "" in top + side + self._entries and self.height - self.width in (-1, 0, 1):
-            return ["none"] * (self.width > 2)  # Its empty row or column is not seen.
-        if fits == ["none"] and not self._table.sides and rises(top) and top[:8] == side[:8] and all(top):
-            if self._has_numbered_sides():
-                return ["both", "none"] if self._corner else ["both"]
-            return fits if self._corner else ["both", "none"]
-        return fits
+        fits = [where for where in numbers if self._has_shape(where) and counts_up(numbers[where][:8])]
+        # Its empty rows and columns are not seen here.
+        has_blanks = "" in (self._corner, *top, *side, *self._entries)
+        return fits or ["none"] * (
+            has_blanks and bool(sides or (self.width > 2 >= abs(self.height - self.width)))
+        )
 
-    def _has_numbered_sides(self) -> bool:
-        """Any symmetric matrix has the same numbers along its top and its side, so they must stand out."""
+    def _fits_of_like_sides(self) -> list[str]:
+        """Any symmetric matrix has the same numbers along its top and its side, so names must stand out."""
         labels = np.array(whole_numbers(self._top[:8]))
         cells = [[row.at(at) for at in self._columns[1:9]] for row in self._rows[1:9]]
         inner = np.array(
@@ -241,13 +251,18 @@ class _Shape:
                 for row in cells
             ]
         )
-        if len(labels) < 3 or inner.shape != (len(labels), len(labels)):
-            return False
+        if inner.shape != (len(labels), len(labels)):
+            return ["none"]
         are_distances = (inner <= labels[:, None] + labels).all() and (
             inner >= abs(labels[:, None] - labels)
         ).all()
-        stand_out = (np.diff(labels) == 1).all() and not are_distances
-        return bool(stand_out or (inner != inner.T).any() or labels.min() > 2 * inner.max())
+        are_consecutive = (np.diff(labels) == 1).all()
+        stand_out = (
+            (are_consecutive and not are_distances) or (inner != inner.T).any() or labels.min() > inner.max()
+        )
+        if stand_out and len(labels) > 2:
+            return ["both", "none"] if self._corner else ["both"]
+        return ["none"] if self._corner or (are_distances and not are_consecutive) else ["both", "none"]
 
 
 def _is_nothing(cell: str) -> bool:

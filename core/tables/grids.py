@@ -13,7 +13,7 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block, ends_of
 from maom.core.tables.cells import Cells
 from maom.core.tables.declarations import PairTable
-from maom.core.tables.forms import side_column
+from maom.core.tables.forms import is_note_column, side_column
 from maom.core.tables.labels import Label
 from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_shape, check_size
 from maom.core.tables.names import Spellings, name_key
@@ -34,7 +34,7 @@ def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Label
     block, is_triangle = _squared(block, columns)
     check_size(len(columns), block.source, MAX_SPARSE_SIZE)
     is_rated = table.are_rated([row.at(at) for row in ends_of(block.rows) for at in columns[:40]])
-    symbols = {letter: weight for letter, weight in table.ratings.items() if is_rated and letter != "X"}
+    symbols = {**table.ratings, "X": CROSS} if is_rated else {}
     texts = {} if side is None else {side: Spellings()}
     cells = Cells(block, texts, columns, symbols, is_triangle)
     check_shape(cells.numbers.shape, block.source)
@@ -42,6 +42,8 @@ def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Label
     rows = None if side is None else row_names(cells, side)
     titles = [_title(block, at) for at in columns] if block.header else None
     grid = _without_totals(Labelled(cells.numbers, block.source, rows, titles), cells, notes)
+    if where == "none" and table.sides is None and block.choices.header is None:
+        grid = _with_diagonal(grid, block, table)
     if table.sides is None:
         grid = paired(grid, block, table)
     _settle_crosses(grid.values, cells, table.ratings.get("X") if is_rated else None, table)
@@ -107,9 +109,10 @@ def _entry_columns(block: Block, side: int | None, table: PairTable) -> list[int
     names = set() if side is None else set(map(name_key, block.cells(side)))
 
     def is_note(at: int) -> bool:
-        if name_key(block.title(at)) in names or any(is_number(row.at(at)) for row in block.rows):
-            return False
-        return block.meaning(at) == "note" or sum(map(table.is_name, block.cells(at))) > 0
+        is_empty_note = block.meaning(at) == "note" and not any(map(is_number, block.cells(at)))
+        return name_key(block.title(at)) not in names and (
+            is_empty_note or is_note_column(block.rows, at, table)
+        )
 
     if kept := [at for at in columns if not is_note(at)]:
         return kept
@@ -132,6 +135,26 @@ def _squared(block: Block, columns: list[int]) -> tuple[Block, bool]:
         ]
         return replace(block, rows=rows), False
     return block, lengths[0] <= 1 and lengths[:8] == list(range(lengths[0], lengths[0] + len(lengths[:8])))
+
+
+def _with_diagonal(grid: Labelled, block: Block, table: PairTable) -> Labelled:
+    """A triangle with no names may have been written without its diagonal. No place is at a distance from itself."""
+    values = grid.values
+    if len(values) != values.shape[1] or len(values) < 2:
+        return grid
+    is_filled, below = (
+        np.isfinite(values.diagonal()) & (values.diagonal() != 0),
+        np.tri(len(values), k=-1, dtype=np.bool_),
+    )
+    for half, padding in ((below, ((0, 1), (1, 0))), (below.T, ((1, 0), (0, 1)))):
+        if is_filled.any() and np.isnan(values[half]).all():
+            if table.needs_amounts and is_filled.all():
+                return replace(grid, values=np.pad(values, padding, constant_values=BLANK))
+            cause = (
+                "is one triangle, which may or may not have its diagonal; if it has none, add one of zeros"
+            )
+            raise InputError(f"{grid.source}: {cause}", [block.choices.remedy("one that has", header="none")])
+    return grid
 
 
 def row_names(cells: Cells, side: int) -> list[Label]:
@@ -189,7 +212,7 @@ def _without_totals(grid: Labelled, cells: Cells, notes: Notes) -> Labelled:
         ((values[:, kept[1]], inner), (values[kept[0]].T, inner.T)) if any(titled) else ()
     ):
         for at in titled[side]:
-            if not inner.size or not agree(lines[at], parts):
+            if not inner.size or not (block.sheet.is_pivot or agree(lines[at], parts)):
                 raise error(side, at, True)
             notes.notify(
                 f"{block.source}: the {('row', 'column')[side]} of totals {quote(labels[side][at])} was skipped"

@@ -12,7 +12,8 @@ from maom.core.errors import InputError
 from maom.core.tables.block import Block, ends_of, holds_numbers, within
 from maom.core.tables.choices import Choices
 from maom.core.tables.labels import fold
-from maom.core.tables.numerals import is_number, is_word
+from maom.core.tables.names import counts_up, pattern_of
+from maom.core.tables.numerals import is_blank, is_number, is_word
 from maom.core.tables.sheet import Row, Sheet
 from maom.core.tables.titles import are_paired, is_named_for, meaning_of, says_total
 
@@ -36,7 +37,7 @@ def find_block(sheet: Sheet, choices: Choices) -> Block:
         b.line for a, b in pairwise(rows) if b.line > a.line + 1 and b.line - 1 not in commented
     } - resumed
     blocks = [_trimmed(sheet, choices, run, gaps) for run in _runs(rows, gaps)]
-    block = _the_table(blocks)
+    block = blocks[0] if len(blocks) == 1 else _the_table(blocks)
     others = [row for other in blocks if other is not block for row in (*other.skipped, *other.rows)]
     if sheet.middle and block.middle != sheet.middle:
         raise InputError(f"{sheet.source}: its first and last rows are not of one table; save each by itself")
@@ -45,10 +46,10 @@ def find_block(sheet: Sheet, choices: Choices) -> Block:
 
 def has_known_titles(row: Row) -> bool:
     cells = row.filled[:100]
-    known = sum(meaning_of(cell) is not None for cell in cells if is_word(cell))
-    return (known > 1 or any(are_paired(*pair) for pair in pairwise(cells))) and not any(
-        map(is_number, cells[:2])
-    )
+    if any(map(is_number, cells[:2])):
+        return False
+    are_ends = any(are_paired(*pair) for pair in pairwise(cells)) and not any(map(is_number, cells))
+    return are_ends or sum(meaning_of(cell) is not None for cell in cells if is_word(cell)) > 1
 
 
 def stands_over_numbers(row: Row, below: Sequence[Row]) -> bool:
@@ -70,7 +71,7 @@ def _runs(rows: list[Row], gaps: set[int]) -> list[list[Row]]:
     runs: list[list[Row]] = [[]]
     captions: list[Row] = []
     for at, row in enumerate(rows):
-        if len(row.filled) == 1:
+        if len(row.filled) == 1 and (is_word(row.filled[0]) or row.line in gaps):
             captions.append(row)
             continue
         is_apart = runs[-1] and (captions or row.line in gaps) and len(runs) <= _MOST_TABLES
@@ -97,6 +98,12 @@ def _begins_table(row: Row, below: list[Row], above: list[Row], has_caption: boo
         return True
     if is_word(row.filled[0]) and recurs(row.filled[0], [Row(0, []), *above[1:]]):
         return False
+    if (
+        len(row.filled) == len(above[-1].filled)
+        and pattern_of(row.filled[0]) == pattern_of(above[-1].filled[0])
+        and is_word(row.filled[0])
+    ):
+        return False
     is_bare = not any(is_word(cell) for each in (row, above[-1]) for cell in each.cells)
     return has_known_titles(row) or stands_over_numbers(row, above) or (is_bare and has_caption)
 
@@ -116,8 +123,14 @@ def _the_table(blocks: list[Block]) -> Block:
     def is_wide(block: Block) -> bool:
         return len(block.columns) > 2 or len(block.rows) > 5 or has_known_titles(block.rows[0])
 
-    for is_likelier in (lambda block: len(block.rows) > 1, is_wide, has_numbers, _is_named):
-        blocks = list(filter(is_likelier, blocks)) or blocks
+    def kinds(block: Block) -> list[bool]:
+        return [block.holds_numbers(at) for at in block.columns[:_FIRST_COLUMNS]]
+
+    likeliest = blocks
+    for is_likelier in (lambda block: len(block.rows) > 1, is_wide, has_numbers):
+        likeliest = list(filter(is_likelier, likeliest)) or likeliest
+    blocks = [block for block in blocks if kinds(block) in map(kinds, likeliest)]
+    blocks = list(filter(_is_named, blocks)) or blocks
     if len(blocks) > 1:
         remedies = [
             remedy
@@ -140,7 +153,10 @@ def _trimmed(sheet: Sheet, choices: Choices, rows: list[Row], gaps: set[int]) ->
     if any(len(row.filled) > 1 for row in rows):
         first = _first_row(rows, gaps)
         last = _end(rows, first, gaps)
-    kept, skipped = _with_corner(rows[first:last], sheet), rows[:first] + rows[last:]
+    kept, skipped = rows[first:last], rows[:first] + rows[last:]
+    if len(kept) > 2 and _are_units(kept[1], kept[0], kept[2:]):
+        skipped.append(kept.pop(1))
+    kept = _with_corner(kept, sheet)
     counts = next((row for row in rows[:first] if not any(map(is_word, row.cells))), None)
     if header := _commented_header(sheet, kept):
         kept = [header, *kept]
@@ -157,14 +173,47 @@ def _first_row(rows: list[Row], gaps: set[int]) -> int:
     best, most = start, 0
     for at in range(start, min(start + _MOST_TITLES, len(rows) - 1)):
         row, below = rows[at], ends_of(rows[at + 1 :])
+        if at > start and _are_units(row, rows[at - 1], below):
+            continue
+        if len(below) > 1 and _are_units(below[0], row, below[1:]):
+            below = below[1:]
         is_clear = row.line in gaps or stands_over_numbers(row, below)
-        if (score := _header_score(row, below)) > most and (
-            is_clear or all(len(title.filled) < len(row.filled) for title in rows[start:at])
+        if (score := _header_score(row, below)) >= max(most, 1) and (
+            is_clear or all(_is_shorter(title, row) for title in rows[start:at])
         ):
             best, most = at, score
         if _is_data(row, below):
             break
     return best
+
+
+def _is_shorter(title: Row, row: Row) -> bool:
+    return title.extent < row.extent or 2 * len(title.filled) <= len(row.filled)
+
+
+def _are_units(row: Row, header: Row, below: list[Row]) -> bool:
+    """Words over columns of numbers, beside no name. pandas puts the title of the index in such a row."""
+    cells = {at: cell for at, cell in enumerate(row.cells[:_FIRST_COLUMNS]) if not is_blank(cell)}
+    if (
+        not cells
+        or len(set(header.filled)) < max(len(header.filled), 2)
+        or not all(map(header.at, cells.keys() - {0}))
+    ):
+        return False
+    if list(cells) == [0] and meaning_of(cells[0]) in ("from", "facility"):
+        return not recurs(cells[0], [header, *below])
+    if any(meaning_of(cell) in ("from", "to", "x", "y") for cell in cells.values()):
+        return False
+    is_unnamed = _first_column(below[0]) not in cells or len(set(cells.values())) < len(cells)
+    return all(
+        is_word(cell)
+        and (
+            cell[0] in "(["
+            or meaning_of(cell) == "unit"
+            or (is_unnamed and not any(is_word(each.at(at)) for each in below[:8]))
+        )
+        for at, cell in cells.items()
+    ) and not any(recurs(cell, below) for cell in cells.values())
 
 
 def _typical(rows: Sequence[Row]) -> int:
@@ -175,11 +224,10 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     """A row that cannot be one of the table's, by its length."""
     cells, lengths = row.filled, {len(each.cells) for each in below[-8:]}
     if not below or (len(cells) == 1 and is_word(cells[0])):
-        return bool(below)
+        return bool(below) and {pattern_of(each.filled[0]) for each in below} != {pattern_of(cells[0])}
     if any(map(is_word, cells)):
-        is_header = _header_score(row, below) > 0 or any(
-            recurs(cell, below) for cell in cells if is_word(cell)
-        )
+        is_header = _header_score(row, below) > 0 and (len(row.cells) < min(lengths) or has_known_titles(row))
+        is_header |= any(recurs(cell, below) for cell in cells[:_FIRST_COLUMNS] if is_word(cell))
         return len(lengths) == 1 and len(row.cells) not in lengths and not is_header
     is_count = len(cells) <= 3 and all(map(str.isdecimal, cells)) and cells == row.cells[: len(cells)]
     if len(cells) == 1 and any(map(is_word, below[0].cells)):
@@ -206,7 +254,7 @@ def _is_data(row: Row, below: list[Row]) -> bool:
 
 def _header_score(row: Row, below: list[Row]) -> int:
     """0 for a row that is not plainly a header. Titles that the rows below confirm count most."""
-    corner = _first_column(below[-1])
+    corner = median_low(map(_first_column, below))
     sides = {
         fold(each.at(at))
         for each in below
@@ -216,13 +264,18 @@ def _header_score(row: Row, below: list[Row]) -> int:
     named = len(
         sides.intersection(map(fold, row.filled if not row.at(corner) else filter(is_word, row.filled[1:])))
     )
+    is_numbering = counts_up(row.filled[1:4]) or len(sides.intersection(row.filled)) >= len(row.filled) - 2
+    if is_word(row.at(corner)) and len(row.filled) > 3 and is_numbering and not named:
+        return 10
     if named >= 3 or (named and not row.at(corner)):
         return 3 * named + 10
     if has_known_titles(row) and not any(recurs(cell, below) for cell in row.filled[:2]):
         return len(row.filled) + sum(meaning_of(cell) is not None for cell in row.filled[:5])
     has_corner = not row.at(corner) and len(row.filled) > 1 and all(each.at(corner) for each in below[1:5])
     if has_corner or stands_over_numbers(row, below):
-        return len(row.filled) * (row.extent + 1 >= median_low(each.extent for each in below))
+        return (len(row.filled) + 2 * has_corner) * (
+            row.extent + 1 >= median_low(each.extent for each in below)
+        )
     return 0
 
 

@@ -15,9 +15,9 @@ from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
 from maom.core.tables.block import Block, ends_of
 from maom.core.tables.cells import Cells
-from maom.core.tables.columns import MOST_REMEDIES, chosen_columns, only, rises, titled, whole_numbers
+from maom.core.tables.columns import MOST_REMEDIES, chosen_columns, only, titled
 from maom.core.tables.declarations import PairTable
-from maom.core.tables.names import Spellings, name_key, unified
+from maom.core.tables.names import Spellings, name_key, rises, unified, whole_numbers
 from maom.core.tables.numerals import CROSS, is_blank, is_word
 from maom.core.tables.sheet import Faulty, Padded
 from maom.core.tables.titles import are_paired
@@ -76,6 +76,7 @@ def possible_ends(block: Block, table: PairTable) -> list[Ends]:
     if ends := titled_ends(block):
         return [ends]
     spare = [at for at in block.columns[:20] if block.meaning(at) not in (*_NO_AMOUNTS, *_meanings(table))]
+    spare = [at for at in spare if not _is_arrow(block, at)]
     words = [at for at in spare if _holds_words(block, at) and not holds_attributes(block, at)]
     if (
         len(words) == 1
@@ -244,6 +245,12 @@ def _meanings(table: PairTable) -> list[str]:
 def _holds_words(block: Block, column: int) -> bool:
     cells = [row.at(column) for row in ends_of(block.rows)]
     return not block.holds_numbers(column) and any(is_word(cell) or cell in ("x", "X") for cell in cells)
+
+
+def _is_arrow(block: Block, column: int) -> bool:
+    """Whether it only links the two names, as in "a -> b"."""
+    is_between = not block.header and column == block.columns[0] + 1 < block.columns[-1]
+    return is_between and not block.varies(column) and not any(map(str.isalnum, block.rows[0].at(column)))
 
 
 def _holds_letter_pairs(block: Block, column: int) -> bool:

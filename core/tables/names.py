@@ -74,11 +74,39 @@ def whole_number(name: str) -> int | None:
     return int(whole[1] or float(name))
 
 
+def whole_numbers(cells: Sequence[str]) -> list[int]:
+    """Empty unless all are."""
+    numbers = [number for cell in cells if (number := whole_number(cell)) is not None]
+    return numbers if len(numbers) == len(cells) else []
+
+
+def rises(cells: Sequence[str]) -> bool:
+    numbers = whole_numbers(cells)
+    return len(numbers) > 1 and numbers == sorted(set(numbers))
+
+
+def counts_up(cells: Sequence[str]) -> bool:
+    """From 0 or 1, perhaps after one letter as in R's V1, V2, V3."""
+    numbers = whole_numbers(
+        [cell.removeprefix(cells[0][:1]) if cells[0][:1] in "VX" else cell for cell in cells]
+    )
+    return (
+        bool(numbers)
+        and numbers[0] in (0, 1)
+        and numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    )
+
+
 def name_key(name: str, is_case_kept: bool = False) -> str:
     """The same for names that differ in stray spaces, in the width of letters, in case, or as 2.0 from 2."""
     text = " ".join((name if name.isascii() else unicodedata.normalize("NFKC", name)).split())
-    number = whole_number(text)
+    number = None if is_case_kept and text.isdecimal() else whole_number(text)
     return str(number) if number is not None else text if is_case_kept else fold(text)
+
+
+def pattern_of(name: str) -> str:
+    """The same for names of one series, such as R1 and R12, or A and B."""
+    return re.sub(r"\d+", "0", name) if len(name) > 1 else "a"
 
 
 def skeleton(name: str) -> str:

@@ -16,6 +16,7 @@ BLANK, CROSS = math.nan, -math.inf
 """What `Numerals` gives for a cell with no number, and for one with an x, whose meaning depends on the table."""
 LARGEST_EXACT = 2.0**53
 
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]*)?")
 _BLANK = re.compile(r"[-\u2013\u2014\u2212/\\.\xb7_=]{0,4}|n/?a|n\.a\.|<na>|nan|null", re.IGNORECASE)
 _CROSS = re.compile(r"[x\u0445\xd7*\u2713\u2714\u25cf\u2022]", re.IGNORECASE)
 _MONEY = r"[A-Z]{0,3}[$€£¥₹₩₽]|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|Fr\.|zł|Kč"
@@ -49,6 +50,8 @@ def is_number(cell: str) -> bool:
     """Also a number that will be refused, such as 50%, so that its column is not taken for names."""
     if isinstance(cell, Faulty):
         return cell.is_number
+    if _PLAIN.fullmatch(cell):
+        return True
     cell = cell.removesuffix("%").rstrip()
     return bool(plain_number(cell, ".") or plain_number(cell, ",")) or cell.lower() in ("inf", "-inf", "#n/a")
 
@@ -99,7 +102,8 @@ class Numerals(dict[str, float]):
         return Decimal(cell if isinstance(cell, Stored) else plain_number(cell, self.mark or ".") or "NaN")
 
     def __missing__(self, written: str) -> float:
-        value = self._parsed(tidy(written))
+        is_plain = self.mark == "." and _PLAIN.fullmatch(written)
+        value = float(written) if is_plain else self._parsed(tidy(written))
         if len(self) < self._MOST_KEPT:
             self[written] = value
         return value

@@ -10,11 +10,10 @@ import numpy as np
 from maom.core.errors import InputError, Remedy
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
-from maom.core.tables.columns import counts_up
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.labels import place_of
 from maom.core.tables.matrices import Labelled, check_size
-from maom.core.tables.names import name_key, skeleton
+from maom.core.tables.names import counts_up, name_key, skeleton
 from maom.core.tables.numerals import BLANK
 from maom.core.tables.titles import meaning_of
 

@@ -13,10 +13,11 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells
 from maom.core.tables.layout import recurs
-from maom.core.tables.numerals import is_blank
+from maom.core.tables.numerals import is_word
 from maom.core.tables.titles import says_total
 
-AS_DATA = Remedy("data", {"no_totals": True})
+_FEW = 8
+"""The columns that are summed first, which is enough to rule out most tables."""
 
 
 def agree(totals: NDArray[Any], parts: NDArray[Any]) -> bool:
@@ -28,13 +29,15 @@ def agree(totals: NDArray[Any], parts: NDArray[Any]) -> bool:
 
 def are_sums(totals: NDArray[Any], parts: NDArray[Any]) -> bool:
     """Whether they agree by more than chance, as some total adds up two numbers or more."""
+    if len(totals) > _FEW and not agree(np.nan_to_num(totals[:_FEW], neginf=0), parts[:, :_FEW]):
+        return False
     adds_up = (np.count_nonzero(np.isfinite(parts) & (parts != 0), axis=0) > 1) & np.isfinite(totals)
     return bool(adds_up.any()) and agree(np.where(np.isfinite(totals), totals, 0), parts)
 
 
 def doubt(block: Block, place: str, label: str, is_titled: bool, without: Sequence[Remedy]) -> InputError:
     cause = "is titled as totals, but its sums do not agree" if is_titled else "holds the sums of the others"
-    return InputError(f"{place}: {quote(label)} {cause}", [AS_DATA, *without])
+    return InputError(f"{place}: {quote(label)} {cause}", [Remedy("data", {"no_totals": True}), *without])
 
 
 def read_without_total(block: Block, names: Sequence[int], read: Callable[[Block], Cells]) -> Cells:
@@ -42,7 +45,11 @@ def read_without_total(block: Block, names: Sequence[int], read: Callable[[Block
     if block.choices.no_totals or len(block.rows) < 2:
         return read(block)
     for row, kept in ((block.rows[-1], slice(None, -1)), (block.rows[0], slice(1, None))):
-        labels = [row.at(at) for at in {*names, block.columns[0]} if not is_blank(row.at(at))]
+        labels = [
+            row.at(at)
+            for at in {*names, block.columns[0]}
+            if is_word(row.at(at)) or (at in names and row.at(at))
+        ]
         others, is_titled = block.rows[kept], bool(labels) and all(map(says_total, labels))
         stands_alone = len(set(labels)) < len(names) and not any(recurs(label, others) for label in labels)
         if not (is_titled or (stands_alone and row is block.rows[-1])):

@@ -12,7 +12,7 @@ from maom.core.auction.files.columns import are_bids
 from maom.core.auction.files.table import read_table
 from maom.core.errors import InputError
 from maom.core.io.contents import InputFile
-from maom.core.io.reader import Given
+from maom.core.io.options import Given
 from maom.core.io.reading import Notes
 from maom.core.tables.choices import Choices, mentions, table_choices
 from maom.core.tables.layout import find_block
@@ -65,10 +65,8 @@ def holds_bids(file: InputFile, given: Given) -> bool:
             )
             if are_bids(find_block(opened, choices)):
                 return True
-    except InputError as error:
+    except InputError:
         # Its reader will say what is wrong with a table that has the titles.
         words = re.findall(r"\w+", file.head_text[:1000])
-        return bool(error.remedies or not file.format) and all(
-            any(is_named_for(word, role) for word in words) for role in ("price", "goods")
-        )
+        return all(any(is_named_for(word, role) for word in words) for role in ("price", "goods"))
     return False

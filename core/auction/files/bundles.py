@@ -116,7 +116,9 @@ def _are_surely_several(
     parts = set(chain(*joined.values()))
     if mark in (_LETTERS, "/", "&"):
         return False
-    are_codes = all(re.fullmatch(r"\d+|[A-Za-z]\d*", part) for part in parts) and not has_separator
+    are_codes = all(re.fullmatch(r"\d+|[A-Za-z]\d*", part) for part in parts) and not (
+        has_separator and mark == " "
+    )
     return (
         (mark == "+" and not has_separator)
         or are_codes
@@ -191,7 +193,7 @@ def _members(first: str, last: str) -> list[str]:
 
 
 def _shorthand(bundles: list[list[str]], expanded: list[list[str]]) -> str | None:
-    """A name whose expansion would bring in a good that some other name has too."""
+    """A name whose expansion would bring in a good that another name has too, or a range among numbers."""
     owners: dict[str, set[tuple[str, ...]]] = {}
     changes = []
     for written, meant in zip(bundles, expanded, strict=True):
@@ -199,6 +201,10 @@ def _shorthand(bundles: list[list[str]], expanded: list[list[str]]) -> str | Non
         changes += [(changed, meant)] * bool(changed)
         for good in meant:
             owners.setdefault(fold(good), set()).add(() if good in written else changed)
-    return next(
-        (changed[0] for changed, meant in changes if any(len(owners[fold(good)]) > 1 for good in meant)), None
+    has_numbers = any(map(str.isdecimal, chain(*bundles)))
+    doubtful = (
+        changed[0]
+        for changed, meant in changes
+        if any(len(owners[fold(good)]) > 1 or (has_numbers and good.isdecimal()) for good in meant)
     )
+    return next(doubtful, None)

@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from maom.core.errors import InputError
 from maom.core.io.text import listed
 from maom.core.tables.block import Block
-from maom.core.tables.columns import chosen_columns, counts_up, only, titled, with_header
+from maom.core.tables.columns import chosen_columns, only, titled, with_header
+from maom.core.tables.names import counts_up
 from maom.core.tables.numerals import is_blank, is_cross
 from maom.core.tables.titles import says_total, words
 

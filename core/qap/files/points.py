@@ -8,23 +8,15 @@ import numpy as np
 
 from maom.core.errors import InputError, Remedy
 from maom.core.io.reading import Notes
-from maom.core.io.text import counted, listed
+from maom.core.io.text import counted, listed, quote
 from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells, narrowest
 from maom.core.tables.choices import Choices
-from maom.core.tables.columns import (
-    chosen_columns,
-    counts_up,
-    only,
-    rises,
-    titled,
-    whole_numbers,
-    with_header,
-)
+from maom.core.tables.columns import chosen_columns, only, titled, with_header
 from maom.core.tables.grids import row_names
 from maom.core.tables.layout import find_block
 from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_size
-from maom.core.tables.names import Spellings
+from maom.core.tables.names import Spellings, counts_up, name_key, rises, whole_numbers
 from maom.core.tables.sources import open_table
 from maom.core.tables.totals import read_without_total
 
@@ -54,7 +46,15 @@ def read_points(given: Any, metric: str | None, choices: Choices, notes: Notes) 
     cells.block.report(notes, [name, *axes])
     titles = [block.title(at) or str(at + 1) for at in (*names, *axes)]
     notes.record(choices.role, block.source, counted(len(cells), "location"), titles)
-    return Labelled(narrowest(cells.numbers), block.source, None if name is None else row_names(cells, name))
+    labels = None if name is None else row_names(cells, name)
+    # A data frame's labels are taken as they are.
+    if labels and sheet.row_noun != "row" and not choices.exact_names:
+        firsts: dict[str, str] = {}
+        for label in (label for label in labels if firsts.setdefault(name_key(label), label) is not label):
+            raise InputError(
+                f"{label.place}: duplicate name {quote(label)}", [Remedy("two", {"exact_names": True})]
+            )
+    return Labelled(narrowest(cells.numbers), block.source, labels)
 
 
 def _as_chosen(block: Block) -> tuple[int | None, list[int]]:

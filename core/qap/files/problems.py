@@ -8,7 +8,7 @@ from typing import Any
 from maom.core.errors import InputError, Remedy
 from maom.core.io.contents import FilePath, InputFile, plain_name
 from maom.core.io.formats import GRAPH_FORMATS, MATRIX_FORMATS, TABLE_FORMATS, wrong_format
-from maom.core.io.reader import Given
+from maom.core.io.options import Given
 from maom.core.io.reading import Notes, Notify
 from maom.core.io.text import listed, quote
 from maom.core.qap.files.qaplib import looks_like_qaplib, read_dat

@@ -18,7 +18,7 @@ from maom.core.io.reading import Notes
 from maom.core.io.text import counted, quote
 from maom.core.qap.files.points import read_points
 from maom.core.qap.metrics import measured
-from maom.core.tables.cells import narrowest
+from maom.core.tables.cells import blanks_as_zeros, narrowest
 from maom.core.tables.choices import Choices
 from maom.core.tables.crossed import as_sparse, read_crossed
 from maom.core.tables.declarations import PairTable, Side
@@ -29,7 +29,7 @@ from maom.core.tables.numerals import plain_number
 ROLES = ("flow", "distance", "coordinates", "linear")
 RATINGS: Mapping[str, float] = {"A": 4, "E": 3, "I": 2, "O": 1, "U": 0, "X": -1, "XX": -2}
 
-_FLOWS = PairTable(("flow|weight|quantity", "amount|value", "total"), needs_amounts=False)
+_FLOWS = PairTable(("flow|weight|quantity", "amount|value"), needs_amounts=False)
 _DISTANCES = PairTable(("distance", "weight|cost|amount|value"))
 _COSTS = ("cost", "amount|value|price")
 
@@ -88,13 +88,13 @@ def _read_flow(given: Any, ratings: Mapping[str, float], choices: Choices, notes
         size, (tails, heads, amounts) = len(found.names), _both_ways(found)
         check_size(size, found.source, MAX_SPARSE_SIZE)
         flow = Labelled(
-            _summed(size, tails, heads, narrowest(np.nan_to_num(amounts))),
+            _summed(size, tails, heads, blanks_as_zeros(amounts)),
             found.source,
             list(map(str, found.names)),
         )
     else:
         is_text = not is_sparse(found.values) and found.values.dtype.kind == "f"
-        flow = replace(found, values=narrowest(np.nan_to_num(found.values, copy=False))) if is_text else found
+        flow = replace(found, values=blanks_as_zeros(found.values)) if is_text else found
     count = flow.values.count_nonzero() if is_sparse(flow.values) else np.count_nonzero(flow.values)
     content = (
         f"{counted(int(count), 'flow')} between {counted(flow.values.shape[0], 'facility', 'facilities')}"

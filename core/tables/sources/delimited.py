@@ -15,11 +15,12 @@ from maom.core.io.contents import InputFile
 from maom.core.io.limits import MOST_CELLS, MOST_COLUMNS, check_limit
 from maom.core.tables.choices import EVERYTHING, Choices
 from maom.core.tables.sheet import Converters, Row, Sheet
-from maom.core.tables.sources.dialect import COMMENT, Dialect, find_dialect
+from maom.core.tables.sources.dialect import Dialect, find_dialect
 
-SAMPLE = 1 << 14
+LONG = 1 << 16
+SAMPLE = 1 << 12
 """The characters at each end of a long file from which its shape is told."""
-_SAMPLE_LINES = 8
+_SAMPLE_LINES = 6
 
 
 @dataclass
@@ -36,7 +37,8 @@ class _Lines:
     def count(self) -> int:
         lines = self.text.split("\n")
         return sum(
-            bool(line.strip(f" {self.dialect.separator}")) and not COMMENT.match(line) for line in lines
+            bool(line.strip(f" {self.dialect.separator}")) and not self.dialect.is_comment(line)
+            for line in lines
         )
 
     def array(self, width: int, converters: Converters, dtype: type[Any]) -> NDArray[Any]:
@@ -65,8 +67,8 @@ class _Lines:
 def read_delimited(file: InputFile, choices: Choices) -> Sheet:
     pieces = _whole_records(_within(file.pieces(), choices.cells.lines))
     first, head = next(pieces, (1, ""))
-    dialect = find_dialect(head[: _cut(head, 4 * SAMPLE)], file.source, choices)
-    cut = _cut(head, SAMPLE) if len(head) > 4 * SAMPLE else len(head)
+    dialect = find_dialect(head[: _cut(head, SAMPLE)], file.source, choices)
+    cut = _cut(head, SAMPLE) if len(head) > LONG else len(head)
     sheet = Sheet(file.source, [], separator=dialect.separator)
     sheet.rows += dialect.rows(_numbered(first, head[:cut]), sheet.comments)
     width = max((len(row.cells) for row in sheet.rows), default=0)
@@ -78,7 +80,7 @@ def read_delimited(file: InputFile, choices: Choices) -> Sheet:
         rest.append((line, text))
     if rest:
         line, text = rest.pop()
-        if len(text) < 4 * SAMPLE and rest:
+        if len(text) < LONG and rest:
             line, text = rest[-1][0], rest.pop()[1] + text
         cut = _last_cut(text)
         rest.append((line, text[:cut]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from maom.core.errors import InputError
@@ -14,10 +14,10 @@ from maom.core.tables.choices import Choices
 from maom.core.tables.numerals import is_number
 from maom.core.tables.sheet import Row, tidy
 
-# A mark that touches a word, as in #1, may begin a name, so such a line is no comment.
-COMMENT = re.compile(r'[ "]*(?:[#%](?: |[#%]|$|\t(?=.* ))|// |```|sep=.$)')
+_COMMENT = re.compile(r'(?!..?[,;\t][\d.,]+$)[ "]*(?:[#%](?: |[#%]|$|\t(?=.* ))|// |```|sep=.$)')
+_HASHED = re.compile(r" *[#%]\w")
 _RULE = re.compile(r"(?=.*[-=]{3}.*[-=]{3}|[-=]{6})[-=:|+ ]+")
-_TRAILING_COMMENT = re.compile(r'[ \t]+#[ \t]+[^\d"][^",;\t]*$')
+_TRAILING_COMMENT = re.compile(r'[ \t]#[ \t]++[^\d"][^",;\t]*$')
 _ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
 # networkx writes a tuple that names a vertex, and the dictionary of attributes, with spaces inside.
 _WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\([^()]*\)(?!\S)|\{.*\}(?!\S)|\S+)')
@@ -28,24 +28,38 @@ class Dialect(NamedTuple):
     separator: str
     """A space stands for any white space."""
     has_quotes: bool
+    hashed_widths: Collection[int] = ()
+    """A line such as "#1,Ann" is a row if it has one of these numbers of cells, and otherwise a comment."""
 
     def rows(self, lines: Iterable[tuple[int, str]], comments: list[Row]) -> Iterator[Row]:
         """The comments are added to `comments`, each with its text as the only cell."""
         remaining = iter(lines)
         for number, line in remaining:
-            check_limit(
-                line.count(self.separator),
-                MOST_COLUMNS * (10 if self.separator == " " else 1),
-                "columns",
-                self.source,
-            )
-            if COMMENT.match(line):
+            if len(line) > MOST_COLUMNS:
+                separators = line.count(self.separator) // (10 if self.separator == " " else 1)
+                check_limit(separators, MOST_COLUMNS, "columns", self.source)
+            if self.is_comment(line):
                 comments.append(Row(number, [line.strip()]))
             elif not _RULE.fullmatch(line):
-                line = _TRAILING_COMMENT.sub("", line) if "#" in line else line
-                yield Row(number, list(map(tidy, self._cells(number, line, remaining))))
+                yield Row(number, list(map(tidy, self._cells(number, self._uncommented(line), remaining))))
+
+    def is_comment(self, line: str) -> bool:
+        if _HASHED.match(line):
+            return self.width(line) not in self.hashed_widths
+        return _COMMENT.match(line) is not None
+
+    def width(self, line: str) -> int:
+        return len(_ENCLOSED.sub("x", self._uncommented(line)).split(self.separator.strip(" ") or None))
+
+    def _uncommented(self, line: str) -> str:
+        if "#" not in line:
+            return line
+        after_names = re.fullmatch(r"(\s*\S+\s+\S+.*?)\s+#[^\d\s].*", line) if self.separator == " " else None
+        return after_names[1] if after_names and "{" not in line else _TRAILING_COMMENT.sub("", line)
 
     def _cells(self, number: int, line: str, following: Iterator[tuple[int, str]]) -> list[str]:
+        if line.endswith("}") and (start := line.find(self.separator + "{'")) > 0:
+            return [*self._cells(number, line[:start], following), line[start + 1 :]]
         if '"' not in line or not self.has_quotes:
             if self.separator != " ":
                 return line.split(self.separator) if line else []
@@ -74,12 +88,22 @@ def find_dialect(sample: str, source: str, choices: Choices) -> Dialect:
     separator = choices.separator or (declared[1] if declared else _separator(sample, source, choices))
     # In a list of keys, a quotation mark between tabs is a key like any other.
     is_key = separator == "\t" and re.search(r'(?m)(^|\t)(.?"|".)(\t|$)', sample.replace('""', "x"))
-    return Dialect(source, separator, not is_key)
+    dialect = Dialect(source, separator, not is_key)
+    lines = [line for line in sample.split("\n")[:500] if line.strip() and not _COMMENT.match(line)]
+    plain = [line for line in lines if not _HASHED.match(line)]
+    # Where every other name is a number, #3 begins a row that was commented out.
+    are_numbers = all(re.match(r"\s*-?\d", line) for line in plain[1:]) and not re.search(
+        r"\S.?[#%]\d", sample
+    )
+    if are_numbers and len(plain) > 1 and 2 * len(plain) >= len(lines):
+        return dialect
+    return dialect._replace(hashed_widths=set(map(dialect.width, plain if len(plain) > 1 else lines)))
 
 
 def _separator(sample: str, source: str, choices: Choices) -> str:
     """The one that splits the most lines, and of those the one that splits the most lines alike."""
-    lines = [line for line in sample.split("\n") if line.strip() and not COMMENT.match(line)]
+    lines = [line for line in sample.split("\n") if line.strip() and not _COMMENT.match(line)]
+    lines = [line for line in lines if not _HASHED.match(line)] or lines
     lines = [
         _ENCLOSED.sub("x", _TRAILING_COMMENT.sub("", line[:2000])) for line in lines[:60] + lines[60:][-20:]
     ]
@@ -93,7 +117,9 @@ def _separator(sample: str, source: str, choices: Choices) -> str:
     split, even = fits[best]
     if not split:
         return " " if 2 * spaced > len(lines) else ","
-    if evenly_spaced > even and (2 * split < len(lines) or (best == "\t" and evenly_spaced == len(lines))):
+    if evenly_spaced > even and (
+        2 * split <= len(lines) or (evenly_spaced == len(lines) and _mixes_tabs(lines, best))
+    ):
         return " "
     if evenly_spaced == len(lines) and _splits_numbers(lines, best):
         return " "
@@ -102,6 +128,15 @@ def _separator(sample: str, source: str, choices: Choices) -> str:
         remedies = [choices.remedy(f"cells between {mark!r}", separator=mark) for mark in (best, *rivals)]
         raise InputError(f"{source}: its cells could be separated in more than one way", remedies)
     return best
+
+
+def _mixes_tabs(lines: list[str], mark: str) -> bool:
+    """Whether tabs only pad the columns, or stand in for the spaces of other rows."""
+    tabbed = {word for line in lines if mark in line for word in line.split()}
+    is_padded = len({line.count(mark) for line in lines} - {0}) > 1
+    return mark == "\t" and (
+        is_padded or any(tabbed.intersection(line.split()[:2]) for line in lines if mark not in line)
+    )
 
 
 def _splits_numbers(lines: list[str], mark: str) -> bool:

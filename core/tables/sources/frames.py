@@ -86,9 +86,9 @@ def frame_columns(frame: Any) -> list[NDArray[Any]]:
 def _flattened(frame: Any) -> Any:
     """Without the levels that groupby and pivot_table add. Other labels of several levels are names."""
     if not hasattr(frame, "columns"):
-        return frame.to_frame("amount" if frame.name is None else frame.name).reset_index(
-            allow_duplicates=True
-        )
+        amounts = frame.to_frame("amount" if frame.name is None else frame.name)
+        names = [name or f"name {number}" for number, name in enumerate(frame.index.names, 1)]
+        return amounts.reset_index(allow_duplicates=True, names=names)
     index, titles = frame_index(frame), frame.columns
     if getattr(index, "nlevels", 1) > 1 and any(meaning_of(str(name)) for name in index.names):
         return frame.reset_index(allow_duplicates=True)
