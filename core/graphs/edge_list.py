@@ -126,6 +126,10 @@ def _check_names(pairs: Pairs) -> None:
         if len(parts) > 1 and (names.issuperset(parts) or all(map(str.isdecimal, parts))):
             cause = "lists several names, as an adjacency list or a bid does; write a row for each pair"
             raise InputError(f"{block.source}: {quote(name)} {cause}")
+        if any(row.cells[0].startswith(f"{name} ") for row in block.sheet.comments if name in "#%"):
+            raise InputError(
+                f"{block.source}: {quote(name)} is a name and begins a comment too; quote the name"
+            )
         is_commented = name[0] in "#%" and (name[1:] in names or are_numbers) and len(name) > 1
         if is_commented and code not in pairs.seconds:
             cause = "could be a name, or begin a comment, which needs a space after its mark"

@@ -26,7 +26,7 @@ def read_edges(given: Any, choices: Choices, options: GraphOptions, notes: Notes
     """A matrix is left as one, with NaN for its blanks."""
     if (file := as_file(given, choices)) and (listing := _in_graph_format(file, choices, options, notes)):
         return listing
-    sheet = open_table(file or given, choices, notes)
+    sheet = open_table(file or given, choices, notes, is_square=True)
     if isinstance(sheet, Labelled):
         return sheet
     block, form = find_form(find_block(sheet, choices), options.table)

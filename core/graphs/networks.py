@@ -60,7 +60,11 @@ def _parsed(file: InputFile, name: str) -> Any:
     import networkx as nx
 
     if name == "graphml":
-        return nx.read_graphml(_checked_xml(file), force_multigraph=True)
+        graph = nx.read_graphml(xml := _checked_xml(file), force_multigraph=True)
+        # networkx makes up a node for an unknown end, and merges two with one id.
+        if len(graph) != len(re.findall(rb"<(?:\w+:)?node[\s>/]", _tags(xml.getvalue()))):
+            raise InputError(f"{file}: an edge ends at no node, or two nodes have one id")
+        return graph
     if name == "gexf":
         return nx.read_gexf(_checked_xml(file))
     text = file.text()
@@ -75,13 +79,18 @@ def _parsed(file: InputFile, name: str) -> Any:
     )
 
 
+def _tags(xml: bytes) -> bytes:
+    """Without comments, and with the marks of UTF-16 as those of ASCII."""
+    return re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", xml.replace(b"\x00", b""))
+
+
 def _checked_xml(file: InputFile) -> io.BytesIO:
     """networkx would expand entities, and drop all but the first graph."""
     data = file.data().lstrip()
-    tags = data.replace(b"\x00", b"")  # The marks of UTF-16 are then those of ASCII.
+    tags = _tags(data)
     check_limit(tags.count(b"<"), MOST_VALUES, "tags in XML", file)
     if re.search(rb"<!ENTITY|<!DOCTYPE[^>]*\[", tags):
         raise InputError(f"{file}: its DOCTYPE can define entities; remove it")
-    if len(re.findall(rb"<(?:\w+:)?graph[\s>/]", re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", tags))) > 1:
+    if len(re.findall(rb"<(?:\w+:)?graph[\s>/]", tags)) > 1:
         raise InputError(f"{file}: holds nested graphs or several; ungroup them, and give each graph a file")
     return io.BytesIO(data)

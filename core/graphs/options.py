@@ -31,4 +31,4 @@ class GraphOptions:
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{name} must be True, False or None, not {quote(getattr(self, name))}")
         if self.weighted is False and self.weight is not None:
-            raise InputError("a graph cannot be unweighted and have a weight too")
+            raise InputError("--weight and --unweighted cannot both be given")

@@ -39,7 +39,7 @@ _FOREIGN_BINARY = {
 }
 # A name with a capital letter or a space is one of a format that MAOM does not read.
 _TEXT = {
-    "mtx": r"(?i)\A\s*%%?[ \t]*MatrixMarket\b",
+    "mtx": r"(?i)^[ \t]*%%?[ \t]*MatrixMarket\b",
     "dimacs": r"(?i)^[ \t]*p[ \t]+(edges?|col)[ \t]+-?\d|\A(c\b.*\n)*(e \d+ \d+ *\n){2}",
     "cats": r"(?i)\A\s*([%#].*\n\s*)*(goods|bids|dummy)[ \t:=]+[-+]?\d\S*[ \t]*(%.*)?$",
     "graphml": r"\A\s*<(?s:.{0,2000})\bgraphml\b",
@@ -83,6 +83,8 @@ def binary_format(head: bytes, source: str) -> str | None:
 
 
 def text_format(head: str, suffix: str) -> str | None:
+    if suffix == ".col" and re.match(r"\s*[cpe]\s", head):
+        return "dimacs"
     found = (name for name, mark in _TEXT.items() if re.search(mark, head[:20_000], re.MULTILINE))
     return next(found, _SUFFIXES.get(suffix))
 

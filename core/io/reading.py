@@ -19,7 +19,7 @@ class TableRead:
     role: str
     """Such as "flow" or "coordinates"."""
     source: str
-    """The file, with the sheet and the range if it has them."""
+    """The file, with the sheet if it has one."""
     content: str
     """Such as "52 flows between 21 facilities"."""
     columns: tuple[str, ...] = ()

@@ -30,9 +30,7 @@ from maom.core.tables.matrices import (
     Labelled,
     Matrix,
     as_matrix,
-    frame_index,
     is_frame,
-    is_numbering,
     is_series,
 )
 
@@ -336,18 +334,10 @@ def _read_frames(
     from maom.core.tables.choices import table_choices
 
     for role, table in tables.items():
-        if table is not None and (not _has_labels(table) or _is_plain_matrix(table, role)):
+        if table is not None and not _has_labels(table):
             tables[role] = _as_distance(table, role)
     names = (list(map(str, given)) if np.iterable(given) else None for given in (facilities, locations))
     return read_tables(tables | {"metric": metric}, table_choices({}, ROLES), notes, *names)
-
-
-def _is_plain_matrix(frame: Any, role: str) -> bool:
-    """Whether it is all numbers under default labels, and so is read as an array would be."""
-    if not is_frame(frame) or not (is_numbering(frame_index(frame)) and is_numbering(frame.columns)):
-        return False
-    is_square = len(frame) == len(frame.columns) or role in ("linear", "coordinates")
-    return is_square and frame.to_numpy().dtype.kind in "biuf"
 
 
 def _as_distance(data: Any, source: str) -> Labelled:

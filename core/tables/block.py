@@ -117,7 +117,8 @@ class Block:
 
     def report(self, notes: Notes, used: Iterable[int | None]) -> None:
         """Give a notice for all that was skipped."""
-        skipped = sorted(self.skipped)
+        inside = (row for row in self.sheet.comments if self.rows[0].line < row.line < self.rows[-1].line)
+        skipped = sorted({row.line: row for row in (*self.skipped, *inside)}.values())
         for row in skipped[:10]:
             more = (
                 f", and so were {len(skipped) - 10} more rows"

@@ -13,7 +13,7 @@ from maom.core.io.options import PER_TABLE_OPTIONS, Given
 from maom.core.io.text import quote
 
 HEADERS = ("row", "column", "both", "none")
-FORMS = ("table", "list", "matrix")
+FORMS = ("table", "list", "matrix", "transposed")
 FORMATS = (*FORMS, "json-rows", "json-columns", "qaplib", "cats", *GRAPH_FORMATS)
 SEPARATORS = {"tab": "\t", "space": " ", "newline": "\n"}
 

@@ -35,7 +35,9 @@ def with_header(block: Block) -> Block:
     ):
         return block.headed()  # pandas numbers the columns that have no title, and leaves its index untitled.
     is_over_numbers = stands_over_numbers(first, others)
-    is_titled = has_known_titles(first) and (is_over_numbers or words == first.filled[:12])
+    is_titled = has_known_titles(first) and (
+        is_over_numbers or words in (first.filled[:12], first.filled[:-1])
+    )
     if (is_titled and is_over_numbers) or (
         (is_titled or is_over_numbers) and not any(recurs(word, others) for word in words[:2])
     ):

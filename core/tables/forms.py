@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -32,6 +33,7 @@ _MEANINGS = {
 def find_form(block: Block, table: PairTable) -> tuple[Block, str]:
     """`LIST`, with the block's header settled, or else where the matrix has its names, as `--header` says it."""
     choices = block.choices
+    _check_no_long_row(block)
     if choices.format == LIST or 0 < len(choices.columns) <= 3:
         return with_header(block), LIST
     if choices.columns:
@@ -40,12 +42,19 @@ def find_form(block: Block, table: PairTable) -> tuple[Block, str]:
         )
     shape = _Shape(block, table)
     fits = shape.fits()
-    if choices.header is not None and (fits or choices.format or choices.header in ("column", "both")):
+    if choices.header is not None and (
+        fits
+        or choices.format
+        or choices.header in ("column", "both")
+        or (table.usual_form != LIST and shape.has_shape(choices.header))
+    ):
         fits = [choices.header]
     if choices.format == "matrix" or choices.columns or shape.has_matching_names:
         return block, _the_one(block, fits or [shape.likeliest], table)
     listing = with_header(block)
-    if titled_ends(listing) and not (fits and shape.is_hollow(fits[0]) and shape.width > 2):
+    # Over a matrix, titles such as a and b are names.
+    is_matrix = fits and shape.width > 2 and (shape.is_hollow(fits[0]) or shape.names_its_columns)
+    if (ends := titled_ends(listing)) and (listing.meaning(ends[0]) == "from" or not is_matrix):
         return listing, LIST
     if not fits and shape.looks_like_matrix:
         fits = [shape.likeliest]
@@ -85,6 +94,16 @@ def side_column(block: Block, table: PairTable) -> int:
 def is_note_column(rows: Sequence[Row], column: int, table: PairTable) -> bool:
     cells = [row.at(column) for row in ends_of(rows)]
     return not any(map(is_number, cells)) and any(map(table.is_name, cells))
+
+
+def _check_no_long_row(block: Block) -> None:
+    """One row with a cell too many would make all the others look short."""
+    ((length, count),) = Counter(len(row.cells) for row in block.rows).most_common(1)
+    if block.sheet.separator and 2 * count > len(block.rows):
+        for row in (
+            row for row in block.rows[1:] if len(row.cells) > length < row.extent > block.rows[0].extent
+        ):
+            raise InputError(f"{block.sheet.place(row)}: has {row.extent} cells where {length} are expected")
 
 
 def _the_one(block: Block, fits: list[str], table: PairTable) -> str:
@@ -154,12 +173,19 @@ class _Shape:
     def has_matching_names(self) -> bool:
         """Whether most of the words along the side are along the top too."""
         top, side = (
-            {name_key(cell) for cell in cells if is_word(cell) or is_cross(cell)}
+            {name_key(cell) for cell in cells if cell and not (self._corner and is_number(cell))}
             for cells in (self._top, self._side)
         )
-        shared = len(top & side)
-        is_distinct = 2 * len(side) > len(self._side) and not any(map(is_number, self._top))
-        return is_distinct and 2 * shared >= len(side) > 0 and (shared > 2 or self._holds_amounts)
+        shared = top & side
+        is_distinct = 2 * len(side) > len(self._side) and not (
+            self._corner and any(map(is_number, self._top))
+        )
+        is_matched = 2 * len(shared) >= len(side) and any(map(is_word, shared))
+        return self.width > 2 and is_distinct and is_matched and (len(shared) > 2 or self._holds_amounts)
+
+    @property
+    def names_its_columns(self) -> bool:
+        return self._table.sides is not None and all(map(self._table.sides[1].has, self._top))
 
     @property
     def looks_like_matrix(self) -> bool:
@@ -190,29 +216,37 @@ class _Shape:
             return []
         likeliest, corner = self.likeliest, self._corner
         is_framed = (
-            (not corner or is_word(corner)) and self.width > 1 and all(self._side) and all(self._top[:-1])
+            (not corner or is_word(corner))
+            and self.width > 1
+            and all(self._side[:-1])
+            and all(self._top[:-1])
         )
         if likeliest == "none" and not is_word(corner):
             return self._fits_of_numbers(is_framed)
-        if likeliest in ("row", "column") and corner and self._has_shape(likeliest):
-            is_numbered = likeliest == "column" and self.height == self.width and counts_up(self._top)
+        if likeliest in ("row", "column") and corner and self.has_shape(likeliest):
+            is_numbered = (
+                likeliest == "column"
+                and counts_up(self._top)
+                and (self.height == self.width or self._top[:3] == ["1", "2", "3"])
+            )
             return ["both" if is_numbered else likeliest]
         if not is_framed or len(set(self._side)) < len(self._side):
-            return ["none"] * (self._table.are_rated(self._entries) and self._has_shape("none"))
+            return ["none"] * (self._table.are_rated(self._entries) and self.has_shape("none"))
         is_indexed_list = (
             counts_up(self._side[:8]) and self.height > self.width and self.width <= _WIDEST_LIST + 1
         )
         if self._table.sides:
             return ["both"] * (
-                not corner or any(map(self._table.sides[1].has, self._top)) or self._has_shape("both")
+                not corner or any(map(self._table.sides[1].has, self._top)) or self.has_shape("both")
             )
         shared = set(map(name_key, self._top)) & set(map(name_key, self._side))
-        is_square = self._has_shape("both") or 2 * len(shared) >= len(self._side) > 1
+        has_top = likeliest != "column" or not corner or counts_up(self._top[:8])
+        is_square = (has_top and self.has_shape("both")) or 2 * len(shared) >= len(self._side) > 1
         return ["both"] * (
             self.width > 2 and (is_square or not corner) and not (is_indexed_list and not is_square)
         )
 
-    def _has_shape(self, where: str) -> bool:
+    def has_shape(self, where: str) -> bool:
         height, width = self.height - (where in ("row", "both")), self.width - (where in ("column", "both"))
         if self._table.sides:
             return (height, width) == tuple(side.size for side in self._table.sides)
@@ -222,9 +256,10 @@ class _Shape:
     def _fits_of_numbers(self, is_framed: bool) -> list[str]:
         top, side, sides = self._top, self._side, self._table.sides
         diagonal = [row.at(at) for row, at in zip(self._rows[:8], self._columns, strict=False)]
-        is_square = self._has_shape("none")
+        is_square = self.has_shape("none")
         is_shuffled = top != side and sorted(top) == sorted(set(side))
-        if is_framed and all(top) and (any(diagonal) or not is_square or is_shuffled):
+        is_full = all(top + side) or (len(top) > 2 and top[:-1] == side[:-1])
+        if is_framed and is_full and (any(diagonal) or not is_square or is_shuffled):
             is_indexed_list = self.height > self.width <= _WIDEST_LIST and counts_up(side[:8]) and not sides
             if is_indexed_list:
                 return []
@@ -234,7 +269,7 @@ class _Shape:
             are_alike = rises(top) and top[:8] == side[:8] and all(top)
             return self._fits_of_like_sides() if are_alike and not sides else ["none"]
         numbers = {"row": [self._corner, *top], "column": [self._corner, *side]}
-        fits = [where for where in numbers if self._has_shape(where) and counts_up(numbers[where][:8])]
+        fits = [where for where in numbers if self.has_shape(where) and counts_up(numbers[where][:8])]
         # Its empty rows and columns are not seen here.
         has_blanks = "" in (self._corner, *top, *side, *self._entries)
         return fits or ["none"] * (

@@ -20,8 +20,8 @@ from maom.core.tables.names import Spellings, name_key
 from maom.core.tables.numerals import BLANK, CROSS, is_blank, is_number
 from maom.core.tables.pairing import paired
 from maom.core.tables.sheet import Row, tidy
-from maom.core.tables.titles import says_total
-from maom.core.tables.totals import agree, are_sums, doubt
+from maom.core.tables.titles import meaning_of, words
+from maom.core.tables.totals import without_totals
 
 
 def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Labelled:
@@ -41,11 +41,11 @@ def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Label
 
     rows = None if side is None else row_names(cells, side)
     titles = [_title(block, at) for at in columns] if block.header else None
-    grid = _without_totals(Labelled(cells.numbers, block.source, rows, titles), cells, notes)
+    grid = without_totals(Labelled(cells.numbers, block.source, rows, titles), block, columns, notes)
     if where == "none" and table.sides is None and block.choices.header is None:
         grid = _with_diagonal(grid, block, table)
     if table.sides is None:
-        grid = paired(grid, block, table)
+        grid = _with_origins_as_rows(paired(grid, block, table), block, side)
     _settle_crosses(grid.values, cells, table.ratings.get("X") if is_rated else None, table)
     if block.counts and not set(map(int, block.counts.filled)) <= set(grid.values.shape):
         place, stated = block.sheet.place(block.counts), " ".join(block.counts.filled)
@@ -157,6 +157,25 @@ def _with_diagonal(grid: Labelled, block: Block, table: PairTable) -> Labelled:
     return grid
 
 
+def _with_origins_as_rows(grid: Labelled, block: Block, side: int | None) -> Labelled:
+    if block.choices.format == "transposed":
+        return replace(grid, values=grid.values.T)
+    opening = [] if side is None or block.choices.header else words(block.title(side))[:1]
+    if (
+        opening
+        and meaning_of(opening[0]) == "to"
+        and not np.array_equal(grid.values, grid.values.T, equal_nan=True)
+    ):
+        remedies = [
+            block.choices.remedy("the rows", header="both"),
+            block.choices.remedy("the columns", format="transposed"),
+        ]
+        raise InputError(
+            f"{grid.source}: by its corner, the origins could be the rows or the columns", remedies
+        )
+    return grid
+
+
 def row_names(cells: Cells, side: int) -> list[Label]:
     spellings, codes = list(cells.texts[side]), cells.codes[side]
     if (repeats := codes != np.arange(len(codes))).any() or " " in spellings:
@@ -184,52 +203,6 @@ def _title(block: Block, column: int) -> Label:
         )
         raise InputError(f"{place}: a name is missing", without)
     return Label(" ".join(block.title(column).split()), place)
-
-
-def _without_totals(grid: Labelled, cells: Cells, notes: Notes) -> Labelled:
-    block, values = cells.block, grid.values
-    if block.choices.no_totals:
-        return grid
-    labels = grid.rows or (), grid.columns or ()
-    titled = [[at for at, label in enumerate(side) if says_total(label)] for side in labels]
-    kept = [np.delete(np.arange(size), own) for size, own in zip(values.shape, titled, strict=True)]
-    inner = values[np.ix_(*kept)] if any(titled) else values
-
-    def error(side: int, at: int, is_titled: bool) -> InputError:
-        label = labels[side][at] if labels[side] else f"the last {('row', 'column')[side]}"
-        is_titled_last = [own == [size - 1] for own, size in zip(titled, values.shape, strict=True)]
-        drop_row, drop_column = is_titled_last if is_titled else sums
-        columns = [column for column in block.columns if column < cells.numeric[-1] + 1 - drop_column]
-        can_cut = (drop_row or drop_column) and len(block.rows) > 1 and columns
-        without = (
-            block.with_range("totals", block.header or block.rows[0], block.rows[-1 - drop_row], columns)
-            if can_cut
-            else []
-        )
-        return doubt(block, getattr(label, "place", block.source), label, is_titled, without)
-
-    for side, (lines, parts) in enumerate(
-        ((values[:, kept[1]], inner), (values[kept[0]].T, inner.T)) if any(titled) else ()
-    ):
-        for at in titled[side]:
-            if not inner.size or not (block.sheet.is_pivot or agree(lines[at], parts)):
-                raise error(side, at, True)
-            notes.notify(
-                f"{block.source}: the {('row', 'column')[side]} of totals {quote(labels[side][at])} was skipped"
-            )
-    if any(titled):
-        rows, columns = (
-            [side[at] for at in own.tolist()] if side else None
-            for side, own in zip(labels, kept, strict=True)
-        )
-        return Labelled(inner, grid.source, rows, columns)
-    # In a square matrix only both together show totals, as one alone may be a facility that takes every flow.
-    sums = [len(lines) > 2 and are_sums(lines[-1], lines[:-1]) for lines in (values, values.T)]
-    is_spare = [values.shape[0] > values.shape[1], values.shape[0] < values.shape[1]]
-    for side in (0, 1):
-        if all(sums) or (sums[side] and is_spare[side]):
-            raise error(side, -1, False)
-    return grid
 
 
 def _settle_crosses(

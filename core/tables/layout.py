@@ -12,7 +12,7 @@ from maom.core.errors import InputError
 from maom.core.tables.block import Block, ends_of, holds_numbers, within
 from maom.core.tables.choices import Choices
 from maom.core.tables.labels import fold
-from maom.core.tables.names import counts_up, pattern_of
+from maom.core.tables.names import pattern_of
 from maom.core.tables.numerals import is_blank, is_number, is_word
 from maom.core.tables.sheet import Row, Sheet
 from maom.core.tables.titles import are_paired, is_named_for, meaning_of, says_total
@@ -48,14 +48,17 @@ def has_known_titles(row: Row) -> bool:
     cells = row.filled[:100]
     if any(map(is_number, cells[:2])):
         return False
-    are_ends = any(are_paired(*pair) for pair in pairwise(cells)) and not any(map(is_number, cells))
+    are_ends = any(are_paired(*pair) for pair in pairwise(cells)) and not any(
+        is_number(cell) and cell != "0" for cell in cells
+    )
     return are_ends or sum(meaning_of(cell) is not None for cell in cells if is_word(cell)) > 1
 
 
 def stands_over_numbers(row: Row, below: Sequence[Row]) -> bool:
     """Whether it has a word over some column of numbers, and no number over any."""
     cells = [cell for at, cell in enumerate(row.cells[:_FIRST_COLUMNS]) if holds_numbers(below, at)]
-    return any(map(is_word, cells)) and not any(map(is_number, cells))
+    is_mistyped = any(re.fullmatch(r"\d+[OoIl]\d*|[OoIlS]\d*0", cell) for cell in cells)
+    return any(map(is_word, cells)) and not any(map(is_number, cells)) and not is_mistyped
 
 
 def recurs(cell: str, rows: Sequence[Row]) -> bool:
@@ -116,9 +119,9 @@ def _the_table(blocks: list[Block]) -> Block:
     """A block with no numbers beside one with numbers is a note, and so are a few keys with their values."""
 
     def has_numbers(block: Block) -> bool:
-        return any(map(block.holds_numbers, block.columns[:_FIRST_COLUMNS])) or has_known_titles(
-            block.rows[0]
-        )
+        first, *below = block.rows
+        is_headed = has_known_titles(first) or bool(below and _header_score(first, ends_of(below)))
+        return is_headed or any(map(block.holds_numbers, block.columns[:_FIRST_COLUMNS]))
 
     def is_wide(block: Block) -> bool:
         return len(block.columns) > 2 or len(block.rows) > 5 or has_known_titles(block.rows[0])
@@ -225,8 +228,13 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     cells, lengths = row.filled, {len(each.cells) for each in below[-8:]}
     if not below or (len(cells) == 1 and is_word(cells[0])):
         return bool(below) and {pattern_of(each.filled[0]) for each in below} != {pattern_of(cells[0])}
+    is_banner = not has_known_titles(row) or {meaning_of(cell) for cell in cells} == {"from", "to"}
+    if is_banner and len(cells) == 2 and is_word(cells[0]) and row.extent + 2 <= below[0].extent:
+        return not recurs(cells[0], below)
     if any(map(is_word, cells)):
-        is_header = _header_score(row, below) > 0 and (len(row.cells) < min(lengths) or has_known_titles(row))
+        is_header = _header_score(row, below) > 0 and (
+            len(row.cells) < min(lengths) or all(map(meaning_of, cells))
+        )
         is_header |= any(recurs(cell, below) for cell in cells[:_FIRST_COLUMNS] if is_word(cell))
         return len(lengths) == 1 and len(row.cells) not in lengths and not is_header
     is_count = len(cells) <= 3 and all(map(str.isdecimal, cells)) and cells == row.cells[: len(cells)]
@@ -264,9 +272,6 @@ def _header_score(row: Row, below: list[Row]) -> int:
     named = len(
         sides.intersection(map(fold, row.filled if not row.at(corner) else filter(is_word, row.filled[1:])))
     )
-    is_numbering = counts_up(row.filled[1:4]) or len(sides.intersection(row.filled)) >= len(row.filled) - 2
-    if is_word(row.at(corner)) and len(row.filled) > 3 and is_numbering and not named:
-        return 10
     if named >= 3 or (named and not row.at(corner)):
         return 3 * named + 10
     if has_known_titles(row) and not any(recurs(cell, below) for cell in row.filled[:2]):

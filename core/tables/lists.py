@@ -20,9 +20,9 @@ from maom.core.tables.declarations import PairTable
 from maom.core.tables.names import Spellings, name_key, rises, unified, whole_numbers
 from maom.core.tables.numerals import CROSS, is_blank, is_word
 from maom.core.tables.sheet import Faulty, Padded
-from maom.core.tables.titles import are_paired
+from maom.core.tables.titles import are_paired, says_total
 from maom.core.tables.titles import words as title_words
-from maom.core.tables.totals import read_without_total
+from maom.core.tables.totals import AS_DATA, read_without_total
 
 Ends = tuple[int, int]
 """The columns of from and to. They are one column if it holds pairs of letters."""
@@ -90,6 +90,8 @@ def possible_ends(block: Block, table: PairTable) -> list[Ends]:
     if len(words) > 1:
         pairs = list(combinations(words, 2))
         return [pair for pair in pairs if _share_names(block, *pair)] or pairs
+    if words and table.usual_form != "list" and not table.sides:
+        return []  # Words and numbers are not the names of the same things.
     names = [at for at in spare if at in words or block.holds_numbers(at)]
     return list(pairwise(names))[: 2 if len(names) > 3 and rises(block.cells(names[0])) else 1]
 
@@ -224,6 +226,11 @@ def read_list(
     names, indices = unified(
         _with_keys_named(spellings, cells, ends), block.choices, block.source, table.is_case_kept
     )
+    for name in (name for name in names if table.usual_form != "list" and not block.choices.no_totals):
+        if not name.isdecimal() and " " not in name and says_total(name):
+            raise InputError(
+                f"{block.source}: the rows of {quote(name)} could hold totals; if so, remove them", [AS_DATA]
+            )
     firsts, seconds = (
         indices[lookup].take(cells.codes[at]) for lookup, at in zip(lookups, ends, strict=True)
     )
@@ -283,7 +290,7 @@ def _with_keys_named(spellings: list[str], cells: Cells, ends: Ends) -> list[str
     """Among single letters, a space or a dash is a key. Among words it stands for a missing name."""
     if all(len(text) == 1 for text in spellings):
         return [_KEYS.get(text, text) for text in spellings]
-    missing = {" ", "NA", "NaN", "nan", "N/A", "#N/A", "NULL", "null", '"', "-"}
+    missing = {" ", "NA", "NaN", "nan", "N/A", "#N/A", "NULL", "null", '"', "-", "\N{DITTO MARK}"}
     if cells.block.choices.exact_names or 2 * sum(len(text) <= 2 for text in spellings) > len(spellings) > 8:
         missing = {" "}
     for code in (code for code, text in enumerate(spellings) if text in missing):

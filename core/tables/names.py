@@ -17,7 +17,7 @@ from maom.core.tables.labels import fold
 from maom.core.tables.matrices import MAX_SPARSE_SIZE
 from maom.core.tables.sheet import Faulty, Padded, tidy
 
-_WHOLE = re.compile(r"(\d{1,18})(?:[.,]0{1,2}|\.0{4,})?|\d(\.\d{1,20})?e\+(0\d|1[0-4])")
+_WHOLE = re.compile(r"(\d{1,18})(?:\.|[.,]0{1,2}|\.0{4,})?|\d(\.\d{1,20})?e\+(0\d|1[0-4])")
 _LARGEST_LOOKED_UP = 1 << 24
 
 
@@ -113,14 +113,16 @@ def skeleton(name: str) -> str:
     """The letters and digits alone, without accents. The marks between digits stay, as 1.11 is not 11.1."""
     letters = "".join(each for each in unicodedata.normalize("NFD", name) if not "\u0300" <= each <= "\u036f")
     # C++ and C# are not C, and a name that is all punctuation is a key.
-    return re.sub(r"(?<!\d)[\s.,;:_-]+|[\s.,;:_-]+(?!\d)", "", letters) if len(name) > 2 else name
+    return re.sub(r"(?<!\d)[\s.,;:!?_-]+|[\s.,;:!?_-]+(?!\d)", "", letters) if len(name) > 2 else name
 
 
 def unified(
     spellings: Sequence[str], choices: Choices, source: str, is_case_kept: bool = False
 ) -> tuple[list[str], NDArray[np.int32]]:
     """The names, and the index among them of each spelling. Whole numbers are sorted, and other names are not."""
-    if all(text.isdecimal() and text[0] != "0" and len(text) < 18 for text in spellings if text != "0"):
+    if all(
+        text.isdecimal() and "1" <= text[0] <= "9" and len(text) < 18 for text in spellings if text != "0"
+    ):
         order = np.argsort(np.array(spellings, np.int64))
         return [spellings[at] for at in order.tolist()], np.argsort(order).astype(np.int32)
     texts = [" ".join(tidy(text).split()) for text in spellings]

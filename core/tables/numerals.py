@@ -18,6 +18,7 @@ LARGEST_EXACT = 2.0**53
 
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]*)?")
 _BLANK = re.compile(r"[-\u2013\u2014\u2212/\\.\xb7_=]{0,4}|n/?a|n\.a\.|<na>|nan|null", re.IGNORECASE)
+_NO_NUMBER = re.compile(r"-?inf|#n/a|#nv|#[a-z/0]+[!?]", re.IGNORECASE)
 _CROSS = re.compile(r"[x\u0445\xd7*\u2713\u2714\u25cf\u2022]", re.IGNORECASE)
 _MONEY = r"[A-Z]{0,3}[$€£¥₹₩₽]|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|kr\.?|Fr\.|zł|Kč"
 _CURRENCY = re.compile(rf"^([+-]?)({_MONEY}) ?| ?({_MONEY})$")
@@ -53,7 +54,7 @@ def is_number(cell: str) -> bool:
     if _PLAIN.fullmatch(cell):
         return True
     cell = cell.removesuffix("%").rstrip()
-    return bool(plain_number(cell, ".") or plain_number(cell, ",")) or cell.lower() in ("inf", "-inf", "#n/a")
+    return bool(plain_number(cell, ".") or plain_number(cell, ",")) or _NO_NUMBER.fullmatch(cell) is not None
 
 
 def is_word(cell: str) -> bool:

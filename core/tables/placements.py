@@ -48,7 +48,7 @@ def read_placements(
 
     def label(row: Row, side: int) -> Label:
         name = _unescaped(" ".join(row.at(columns[side]).split()), has[side], block)
-        return Label(name, block.sheet.place(row, columns[side]))
+        return Label(name, block.sheet.place(row))
 
     return [(label(row, 0), label(row, 1)) for row in block.all_rows()]
 

@@ -29,13 +29,13 @@ def read_solution(file: InputFile, problem: Problem, notes: Notes) -> StatedSolu
     if not is_table(file):
         return read_plain_solution(file, problem)
     values = listed_values(file, problem, notes)
+    choices = _axis(problem.nouns[1], problem.value_names)
+    chosen = {index: _number(value, choices) for index, value in values.items()}
     if missing := set(range(problem.size)) - values.keys():
         entries = Axis(problem.nouns[0], problem.size, problem.entry_names or None)
         raise InputError(f"{file}: has no row for {entries.noun} {entries.describe(min(missing))}")
-    choices = _axis(problem.nouns[1], problem.value_names)
-    numbers = [_number(values[index], choices) for index in range(problem.size)]
     with naming(file.source):
-        assignment = problem.indices(numbers).tolist()
+        assignment = problem.indices([chosen[index] for index in range(problem.size)]).tolist()
     return StatedSolution(assignment, None, problem.cost(assignment))
 
 

@@ -51,7 +51,7 @@ _MEASURES = {"flow", "weight", "distance", "cost", "time", "quantity"}
 _NAMED = {"place", "facility", "bidder", "goods", "floor"}
 _UNIT = re.compile(r"(?<=\S)\s*(\(.*|\[.*|\bper .*|/ ?(day|week|month|year|h|hour|shift)\b.*)", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*")
-_PAIRS = {("u", "v"), ("i", "j"), ("a", "b"), ("left", "right"), ("1", "2"), ("first", "second")}
+_PAIRS = {("u", "v"), ("i", "j"), ("a", "b"), ("left", "right"), ("0", "1"), ("1", "2"), ("first", "second")}
 
 
 def words(title: str) -> list[str]:

@@ -21,6 +21,7 @@ from maom.core.tables.sources.workbook import sheet_titles
 from maom.core.tables.titles import is_named_for
 
 ROLE = "bids"
+_FOR_CATS = ("encoding", "one_per_bidder", "format")
 
 
 def read_bids(file: InputFile, given: Given, notes: Notes) -> tuple[list[Bid], Goods | None]:
@@ -31,8 +32,8 @@ def read_bids(file: InputFile, given: Given, notes: Notes) -> tuple[list[Bid], G
         raise InputError("goods_separator: is empty; for one good to a cell, give none")
     if format_of(file, choices) != "cats":
         return read_table(find_block(open_sheet(file, choices, notes), choices), rules, notes)
-    if choices.is_about_cells or choices.header or choices.decimal or any(rules):
-        raise InputError(f"{file}: is a CATS file, and an option that is given applies only to a table")
+    for name in (name for name, value in given.items() if value and name not in _FOR_CATS):
+        raise InputError(f"{file}: is a CATS file, and --{name.replace('_', '-')} applies only to a table")
     return read_cats(file, notes)
 
 

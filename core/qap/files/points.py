@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -80,8 +81,13 @@ def _as_found(block: Block, metric: str | None) -> tuple[int | None, list[int]]:
     if not axes:
         if not numeric:
             raise InputError(f"{block.source}: expected a name and the axes, but no column holds coordinates")
-        # Without titles, every column of numbers is an axis.
-        axes = numeric[:2] if block.header and not counts_up(block.header.filled) else numeric
+        if len(numeric) > 2 and block.header and not counts_up(block.header.filled):
+            options = [*pairwise(numeric[:6]), numeric][: -1 if metric == "haversine" else None]
+            remedies = [
+                block.with_columns(" and ".join(map(block.shown, own)), [name, *own]) for own in options
+            ]
+            raise InputError(f"{block.source}: several columns could be the axes", remedies)
+        axes = numeric
     further = [at for at in numeric if at not in axes and block.varies(at)]
     further += [at for at in spare if at != name and at not in numeric and _tells_apart(block, at, axes)]
     if further and metric != "":

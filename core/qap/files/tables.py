@@ -53,6 +53,8 @@ def read_tables(
     One that is `Labelled` has been read already.
     """
     metric, points, linear = given.get("metric"), None, None
+    if given.get("distance") is None and given.get("coordinates") is None:
+        raise InputError("a flow needs distances or coordinates to go with it")
     flow = given["flow"]
     if not isinstance(flow, Labelled):
         flow = _read_flow(flow, _weights(given.get("ratings")), choices["flow"], notes)
@@ -63,8 +65,7 @@ def read_tables(
         )
         points = replace(points, numbered=(numbered_sides(given["coordinates"])[0], False))
     if (distance := given.get("distance")) is None:
-        if points is None:
-            raise InputError("a flow needs distances or coordinates to go with it")
+        assert points is not None
         distance = measured(points, "euclidean" if metric is None else metric)
     elif not isinstance(distance, Labelled):
         distance = _read_distance(distance, choices["distance"], notes)

@@ -14,7 +14,7 @@ from maom.core.tables.matrices import Labelled, as_matrix, is_frame, is_series
 from maom.core.tables.sheet import Sheet
 from maom.core.tables.sources.arrays import read_array
 from maom.core.tables.sources.delimited import read_delimited
-from maom.core.tables.sources.frames import read_frame
+from maom.core.tables.sources.frames import is_like_array, read_frame
 from maom.core.tables.sources.records import read_records
 from maom.core.tables.sources.workbook import read_workbook
 
@@ -30,8 +30,11 @@ def format_of(file: InputFile, choices: Choices) -> str | None:
     return "json" if str(choices.format).startswith("json") else choices.format or file.format
 
 
-def open_table(given: Any, choices: Choices, notes: Notes) -> Sheet | Labelled:
+def open_table(given: Any, choices: Choices, notes: Notes, is_square: bool = False) -> Sheet | Labelled:
+    """`is_square` says that the table must be square to be a matrix."""
     file = as_file(given, choices)
+    if is_frame(given) and is_like_array(given, is_square) and not (choices.is_about_cells or choices.header):
+        return as_matrix(given, choices.role)
     if is_frame(given) or is_series(given) or (file and format_of(file, choices) not in MATRIX_FORMATS):
         return open_sheet(file or given, choices, notes)
     if choices.is_about_cells:

@@ -77,6 +77,14 @@ def read_frame(frame: Any, choices: Choices) -> Sheet:
     return sheet
 
 
+def is_like_array(frame: Any, must_be_square: bool) -> bool:
+    """Whether it is all numbers, under the labels that a frame gets when it is given none."""
+    if not (is_numbering(frame.columns) and is_numbering(frame_index(frame))):
+        return False
+    has_text = any(isinstance(value, str) for value in np.asarray(frame[:100].to_numpy()[:, :100]).flat)
+    return not has_text and (len(frame) == len(frame.columns) or not must_be_square)
+
+
 def frame_columns(frame: Any) -> list[NDArray[Any]]:
     """In pandas they are taken by position, as two columns may have one title."""
     columns = (column for _, column in frame.items()) if hasattr(frame, "items") else frame.get_columns()

@@ -1,10 +1,13 @@
 from typing import NamedTuple
 
+import networkx as nx
 import pytest
 
-from maom.core.graphs.graph import LayeredGraph
-from maom.core.graphs.problem import GraphProblem
+from maom.core.graphs.graph import LayeredGraph, assemble_graphs
+from maom.core.graphs.objects import layers_of, read_listing
+from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
+from maom.core.tables.choices import Choices, table_choices
 
 
 class Read(NamedTuple):
@@ -24,9 +27,18 @@ class Read(NamedTuple):
 @pytest.fixture
 def read():
     def run(data, **options):
+        """Beside an undirected graph, which one that does not state its direction follows."""
         notices = []
-        graph = GraphProblem(data, data, options, Notes(notices.append)).a
-        return Read(graph, "\n".join(dict.fromkeys(notices)))
+        layers = layers_of(data, "a")
+        choices = table_choices(options, [role for role, _ in layers.values()])
+        own = GraphOptions(**{key: options[key] for key in options.keys() & vars(GraphOptions()).keys()})
+        notes = Notes(notices.append)
+        listings = {
+            key: read_listing(each, choices[role], own, notes) for key, (role, each) in layers.items()
+        }
+        other = {0: read_listing(nx.empty_graph(1), Choices("b"), own, notes)}
+        graph, _ = assemble_graphs({"a": listings, "b": other}, own)
+        return Read(graph, "\n".join(notices))
 
     return run
 
