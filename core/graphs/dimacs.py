@@ -68,6 +68,9 @@ class _Statements:
                     start, number = end, number + 1
             runs.append(np.array(ends, np.int32))
             ends.clear()
+            # An edge may be listed both ways, and a loop need not be counted.
+            if sum(map(len, runs)) > 2 * (2 * self.stated + self.size):
+                raise InputError(f"{self._source}: has more edges than its 'p' line states")
         if not self.size:
             raise InputError(f"{self._source}: has only comments; expected the line '{_HEADER_FORM}'")
         return np.concatenate(runs).reshape(-1, 2) - 1

@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 from dataclasses import replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -72,7 +73,7 @@ def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing
         pairs.seconds,
         pairs.amounts,
         None if layer is None else _labels(pairs, layer),
-        konect[1] == "asym" if konect else _stated_direction(comments),
+        konect[1] == "asym" if konect else _stated_direction(comments, pairs),
         columns=pairs.titles,
     )
     if attributes is not None:
@@ -92,14 +93,18 @@ def _weight_column(block: Block, ends: Ends, taken: list[int], options: GraphOpt
     found = lists.possible_amounts(block, [*ends, *taken], options.table)
     if options.only_zeros_matter and not titled(block, options.table.amounts, found):
         # Under an unknown title, 0 may be no weight but a floor or a group.
-        found = [at for at in found if any(not cell.strip("0.,") for cell in block.cells(at))]
+        found = [
+            at
+            for at in found
+            if any(cell.strip("0.,").upper() in ("", "NO", "FALSE") for cell in block.cells(at) if cell)
+        ]
         if found and block.header:
             remedies = [
                 block.with_columns(f"no edge where {block.shown(at)} is 0", [*ends, at]) for at in found
             ]
             remedies.append(block.with_columns("an edge on every row", ends))
             raise InputError(
-                f"{block.source}: a 0 in column {block.shown(found[0])} may mean no edge", remedies
+                f"{block.source}: 0 or no in column {block.shown(found[0])} may mean no edge", remedies
             )
     if options.only_zeros_matter:
         return found[0] if found else None
@@ -118,19 +123,20 @@ def _weight_column(block: Block, ends: Ends, taken: list[int], options: GraphOpt
 def _check_names(pairs: Pairs) -> None:
     """A name must not be a list of other names, nor another name that was commented out."""
     block, names = pairs.cells.block, set(pairs.names)
-    are_numbers = all(name.lstrip("#%").isdecimal() for name in names)
     for code, name in enumerate(pairs.names if not block.choices.exact_names else ()):
         if name.isdecimal():
             continue
-        parts = [part.strip() for part in re.split("[,;|]", name) if part.strip()]
-        if len(parts) > 1 and (names.issuperset(parts) or all(map(str.isdecimal, parts))):
+        parts = [part.strip() for part in re.split("[,;| ]", name) if part.strip()]
+        if len(parts) > 1 and (
+            names.issuperset(parts) or (all(map(str.isdecimal, parts)) and " " not in name)
+        ):
             cause = "lists several names, as an adjacency list or a bid does; write a row for each pair"
             raise InputError(f"{block.source}: {quote(name)} {cause}")
         if any(row.cells[0].startswith(f"{name} ") for row in block.sheet.comments if name in "#%"):
             raise InputError(
                 f"{block.source}: {quote(name)} is a name and begins a comment too; quote the name"
             )
-        is_commented = name[0] in "#%" and (name[1:] in names or are_numbers) and len(name) > 1
+        is_commented = name[0] in "#%" and name[1:] in names
         if is_commented and code not in pairs.seconds:
             cause = "could be a name, or begin a comment, which needs a space after its mark"
             raise InputError(
@@ -143,12 +149,13 @@ def _labels(pairs: Pairs, column: int) -> list[str]:
     return [texts[code] for code in pairs.cells.codes[column].tolist()]
 
 
-def _stated_direction(comments: list[str]) -> bool | None:
+def _stated_direction(comments: list[str], pairs: Pairs) -> bool | None:
     stated = next(filter(None, map(_SNAP.match, comments)), None)
-    if stated is None:
-        return None
+    if stated is None or stated[1]:
+        return None if stated is None else False
     # SNAP also calls a graph directed when it lists each undirected edge both ways.
-    return False if stated[1] else None if "each unordered pair" in stated.string else True
+    forth, back = (np.sort(one << 16 | other) for one, other in permutations((pairs.firsts, pairs.seconds)))
+    return None if np.array_equal(forth, back) else True
 
 
 def _with_attributes(

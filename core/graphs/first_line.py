@@ -13,7 +13,7 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.lists import Ends, Pairs
 from maom.core.tables.names import pattern_of, whole_numbers
-from maom.core.tables.numerals import is_number
+from maom.core.tables.numerals import is_number, is_word
 
 _VERTICES = re.compile(r"(?i)(?:vertices|nodes|n)\W*(\d{1,9})\b|(\d{1,9}) (?:vertices|nodes)\b")
 
@@ -29,6 +29,8 @@ def with_counts(block: Block) -> Block:
     if block.header or block.counts or block.choices.header or len(others) < 2 or len(numbers) not in (2, 3):
         return block
     size, edges = numbers[0], numbers[-1]
+    if all(is_word(row.at(at)) for row in others for at in block.columns[:2]):
+        return replace(block, rows=others, counts=first)
     most = len(others) + sum(stretch.most_rows for stretch in block.middle)
     if len(set(numbers[:-1])) > 1 or not most // 2 <= edges <= most:
         return block

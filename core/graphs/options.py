@@ -8,7 +8,13 @@ from maom.core.errors import InputError
 from maom.core.io.text import quote
 from maom.core.tables.declarations import PairTable
 
-EDGES = PairTable(("weight",), needs_amounts=False, usual_form="list", is_case_kept=True)
+EDGES = PairTable(
+    ("weight",),
+    needs_amounts=False,
+    usual_form="list",
+    is_case_kept=True,
+    ratings={"TRUE": 1, "FALSE": 0, "YES": 1, "NO": 0},
+)
 
 
 @dataclass(frozen=True)

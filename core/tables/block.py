@@ -92,7 +92,9 @@ class Block:
 
     def meaning(self, column: int) -> str | None:
         """pandas and R write their row numbers under an empty title."""
-        is_index = self.header and column == self.columns[0] and not self.title(column)
+        is_index = (
+            self.header and column == self.columns[0] and not self.title(column) and self.title(column + 1)
+        )
         return "id" if is_index else meaning_of(self.title(column))
 
     def reference(self, column: int) -> str:
@@ -117,7 +119,11 @@ class Block:
 
     def report(self, notes: Notes, used: Iterable[int | None]) -> None:
         """Give a notice for all that was skipped."""
-        inside = (row for row in self.sheet.comments if self.rows[0].line < row.line < self.rows[-1].line)
+        inside = (
+            row
+            for row in self.sheet.comments
+            if self.rows[0].line < row.line or row.cells[0][1:2].isdecimal()
+        )
         skipped = sorted({row.line: row for row in (*self.skipped, *inside)}.values())
         for row in skipped[:10]:
             more = (

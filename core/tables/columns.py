@@ -29,12 +29,12 @@ def with_header(block: Block) -> Block:
         return block.headed()
     others = [row for row in below if row.cells != first.cells]
     words = [cell for cell in first.cells[:12] if is_word(cell)]
-    is_untitled = first.filled == list(map(str, range(len(first.filled)))) and len(first.filled) > 1
+    is_untitled = first.filled == list(map(str, range(len(first.filled)))) and len(first.cells) > 1
     if (is_untitled and below and all(is_word(row.at(0)) or not first.at(0) for row in below)) or (
         not first.at(block.columns[0]) and words and all(row.at(block.columns[0]) for row in below[1:])
     ):
         return block.headed()  # pandas numbers the columns that have no title, and leaves its index untitled.
-    is_over_numbers = stands_over_numbers(first, others)
+    is_over_numbers = stands_over_numbers(first, others) or first.filled in (["x"], ["X"])
     is_titled = has_known_titles(first) and (
         is_over_numbers or words in (first.filled[:12], first.filled[:-1])
     )

@@ -164,10 +164,8 @@ class _Shape:
     @cached_property
     def _holds_amounts(self) -> bool:
         second = [row.at(self._columns[1]) for row in ends_of(self._rows[1:])] if self.width > 1 else []
-        return all(
-            2 * sum(map(self._table.is_name, cells)) <= len(cells) - (len(cells) > 2)
-            for cells in (second, self._entries)
-        )
+        names = [sum(map(self._table.is_name, cells)) for cells in (second, self._entries)]
+        return 2 * names[0] <= len(second) and 2 * names[1] < max(len(self._entries), 1)
 
     @cached_property
     def has_matching_names(self) -> bool:

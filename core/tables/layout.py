@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -10,7 +11,7 @@ from statistics import median_low
 
 from maom.core.errors import InputError
 from maom.core.tables.block import Block, ends_of, holds_numbers, within
-from maom.core.tables.choices import Choices
+from maom.core.tables.choices import Choices, letters
 from maom.core.tables.labels import fold
 from maom.core.tables.names import pattern_of
 from maom.core.tables.numerals import is_blank, is_number, is_word
@@ -38,6 +39,8 @@ def find_block(sheet: Sheet, choices: Choices) -> Block:
     } - resumed
     blocks = [_trimmed(sheet, choices, run, gaps) for run in _runs(rows, gaps)]
     block = blocks[0] if len(blocks) == 1 else _the_table(blocks)
+    if not choices.columns:
+        _check_not_side_by_side(block)
     others = [row for other in blocks if other is not block for row in (*other.skipped, *other.rows)]
     if sheet.middle and block.middle != sheet.middle:
         raise InputError(f"{sheet.source}: its first and last rows are not of one table; save each by itself")
@@ -146,6 +149,19 @@ def _the_table(blocks: list[Block]) -> Block:
     return blocks[0]
 
 
+def _check_not_side_by_side(block: Block) -> None:
+    """Two groups of columns with an empty one between them, each of names and then numbers, are two tables."""
+    starts = [0, *(index for index, pair in enumerate(pairwise(block.columns), 1) if pair[1] > pair[0] + 1)]
+    groups = [block.columns[start:end] for start, end in pairwise([*starts, None])]
+    groups = [own for own in groups if not block.holds_numbers(own[0]) and any(map(block.holds_numbers, own))]
+    if len(groups) > 1:
+        remedies = []
+        for own in groups[:_MOST_TABLES]:
+            rows = [row for row in block.rows if any(map(row.at, own))]
+            remedies += block.with_range(f"the one at column {letters(own[0])}", rows[0], rows[-1], own)
+        raise InputError(f"{block.source}: holds {len(groups)} tables side by side", remedies)
+
+
 def _is_named(block: Block) -> bool:
     captions = [row for row in block.skipped if row.line < block.rows[0].line]
     return any(is_named_for(" ".join(row.filled), block.choices.role) for row in captions)
@@ -212,7 +228,7 @@ def _are_units(row: Row, header: Row, below: list[Row]) -> bool:
         is_word(cell)
         and (
             cell[0] in "(["
-            or meaning_of(cell) == "unit"
+            or cell.lower() in ("unit", "units", "einheit")
             or (is_unnamed and not any(is_word(each.at(at)) for each in below[:8]))
         )
         for at, cell in cells.items()
@@ -225,28 +241,27 @@ def _typical(rows: Sequence[Row]) -> int:
 
 def _is_title(row: Row, below: list[Row]) -> bool:
     """A row that cannot be one of the table's, by its length."""
-    cells, lengths = row.filled, {len(each.cells) for each in below[-8:]}
-    if not below or (len(cells) == 1 and is_word(cells[0])):
-        return bool(below) and {pattern_of(each.filled[0]) for each in below} != {pattern_of(cells[0])}
+    if not below:
+        return False
+    cells = row.filled
+    if len(cells) == 1 and is_word(cells[0]):
+        return {pattern_of(each.filled[0]) for each in below} != {pattern_of(cells[0])}
     is_banner = not has_known_titles(row) or {meaning_of(cell) for cell in cells} == {"from", "to"}
     if is_banner and len(cells) == 2 and is_word(cells[0]) and row.extent + 2 <= below[0].extent:
         return not recurs(cells[0], below)
+    ((length, count),) = Counter(len(each.cells) for each in below).most_common(1)
+    is_odd = 2 * count > len(below) and len(row.cells) != length
     if any(map(is_word, cells)):
-        is_header = _header_score(row, below) > 0 and (
-            len(row.cells) < min(lengths) or all(map(meaning_of, cells))
+        is_header = _header_score(row, below) and (len(row.cells) < length or all(map(meaning_of, cells)))
+        return (
+            is_odd
+            and not is_header
+            and not any(recurs(cell, below) for cell in cells[:_FIRST_COLUMNS] if is_word(cell))
         )
-        is_header |= any(recurs(cell, below) for cell in cells[:_FIRST_COLUMNS] if is_word(cell))
-        return len(lengths) == 1 and len(row.cells) not in lengths and not is_header
     is_count = len(cells) <= 3 and all(map(str.isdecimal, cells)) and cells == row.cells[: len(cells)]
     if len(cells) == 1 and any(map(is_word, below[0].cells)):
         return is_count
-    return (
-        is_count
-        and cells[0] != "0"
-        and len(lengths) == 1
-        and len(row.cells) not in lengths
-        and len(below) > 1
-    )
+    return is_count and is_odd and cells[0] != "0" and len(below) > 1
 
 
 def _is_data(row: Row, below: list[Row]) -> bool:
@@ -300,7 +315,7 @@ def _could_be_note(row: Row, above: list[Row]) -> bool:
     opening = row.filled[0]
     if not is_word(opening) or recurs(opening, above) or (says_total(opening) and len(row.filled) > 1):
         return False
-    if len(row.filled) == 1 or opening.endswith(":"):
+    if len(row.filled) == 1 or (opening.endswith(":") and not above[0].filled[0].endswith(":")):
         return True
     numeric = [at for at in range(min(above[-1].extent, _FIRST_COLUMNS)) if holds_numbers(above, at)]
     if numeric and len(row.filled) >= _typical(above):

@@ -28,6 +28,7 @@ Ends = tuple[int, int]
 """The columns of from and to. They are one column if it holds pairs of letters."""
 
 _NO_AMOUNTS = ("id", "time", "note", "type")
+_MEASURES = ("flow", "weight", "quantity", "cost", "score", "amount", "value", "price", "total")
 _YEARS, _CLOCK_SECONDS = range(1980, 2051), range(8 * 10**8, 10**13)
 _KEYS = {" ": "space"}
 
@@ -75,8 +76,7 @@ def possible_ends(block: Block, table: PairTable) -> list[Ends]:
     """Columns of words come before columns of whole numbers, and two that share names before two that do not."""
     if ends := titled_ends(block):
         return [ends]
-    spare = [at for at in block.columns[:20] if block.meaning(at) not in (*_NO_AMOUNTS, *_meanings(table))]
-    spare = [at for at in spare if not _is_arrow(block, at)]
+    spare = [at for at in block.columns[:20] if _could_be_names(block, at, table)]
     words = [at for at in spare if _holds_words(block, at) and not holds_attributes(block, at)]
     if (
         len(words) == 1
@@ -93,7 +93,17 @@ def possible_ends(block: Block, table: PairTable) -> list[Ends]:
     if words and table.usual_form != "list" and not table.sides:
         return []  # Words and numbers are not the names of the same things.
     names = [at for at in spare if at in words or block.holds_numbers(at)]
-    return list(pairwise(names))[: 2 if len(names) > 3 and rises(block.cells(names[0])) else 1]
+    pairs = list(pairwise(names))[:2]
+    return pairs if len(pairs) > 1 and _could_count_rows(block, names) else pairs[:1]
+
+
+def _could_count_rows(block: Block, columns: list[int]) -> bool:
+    """Whether the first of these columns of numbers could hold row numbers or times, and the next two the names."""
+    first, second, third, *others = columns
+    numbers, names = (whole_numbers(block.cells(at)) for at in (first, second))
+    if len(numbers) < 4 or numbers != sorted(numbers) or not _share_names(block, second, third):
+        return False
+    return numbers[0] > max(names, default=0) or (bool(others) and rises(block.cells(first)))
 
 
 def find_ends(block: Block, table: PairTable) -> Ends:
@@ -106,7 +116,15 @@ def find_ends(block: Block, table: PairTable) -> Ends:
         return chosen[0], chosen[1]
     found = possible_ends(block, table)
     if len(found) == 1:
-        return found[0]
+        ends = found[0]
+        is_one_set = not table.sides and table.usual_form != "list" and len(block.rows) > 1
+        if not (is_one_set and block.header) or titled_ends(block) or _share_names(block, *ends):
+            return ends
+        remedy = block.with_columns("from and to", [*ends, *possible_amounts(block, ends, table)[:1]])
+        shown = " and ".join(map(block.shown, ends))
+        raise InputError(
+            f"{block.source}: the columns {shown} share no name, so they may not be from and to", [remedy]
+        )
     if not found:
         raise InputError(
             f"{block.sheet.place(block.header or block.rows[0])}: expected two columns of names, or a square "
@@ -119,11 +137,22 @@ def find_ends(block: Block, table: PairTable) -> Ends:
             "of routes; write a row of from, to and amount for each step"
         )
     remedies = [
-        block.with_columns(f"from {block.shown(ends[0])} to {block.shown(ends[1])}", [*ends, amount])
+        block.with_columns(
+            "the columns " + listed([block.shown(at) for at in (*ends, amount) if at is not None]),
+            [*ends, amount],
+        )
         for ends in found
-        for amount in possible_amounts(block, ends, table) or [None]  # type: ignore[list-item]
+        for amount in _amounts_or_none(block, ends, table)
     ]
     raise InputError(f"{block.source}: several columns could hold the two names", remedies[:MOST_REMEDIES])
+
+
+def _amounts_or_none(block: Block, ends: Ends, table: PairTable) -> Sequence[int | None]:
+    found = possible_amounts(block, ends, table)
+    is_sure = table.needs_amounts or any(
+        not could_be_serial(block, at, ends, table) and at > min(ends) for at in found
+    )
+    return found if is_sure else [None, *found]
 
 
 def possible_amounts(block: Block, taken: Sequence[int | None], table: PairTable) -> list[int]:
@@ -140,14 +169,12 @@ def possible_amounts(block: Block, taken: Sequence[int | None], table: PairTable
 def could_be_serial(block: Block, column: int, ends: Ends, table: PairTable) -> bool:
     """Whether the only column of numbers could as well be ids, years or times, or is titled as something else."""
     if (meaning := block.meaning(column)) is not None:
-        return (
-            meaning not in _meanings(table)
-            and meaning in ("distance", "size", "time")
-            and table.usual_form != "list"
-        )
+        return meaning not in _MEASURES and not (meaning == "distance" and table.usual_form == "list")
     numbers = whole_numbers(block.cells(column))
-    is_dated = any(numbers and all(number in span for number in numbers) for span in (_YEARS, _CLOCK_SECONDS))
-    return is_dated or (column < min(ends) and rises(block.cells(column)))
+    if not numbers or column < min(ends):
+        return column < min(ends) and (block.header is not None or rises(block.cells(column)))
+    is_dated = any(all(number in span for number in numbers) for span in (_YEARS, _CLOCK_SECONDS))
+    return is_dated or (numbers == sorted(numbers) and 100 < numbers[0] < numbers[-1] < 1.1 * numbers[0])
 
 
 def find_amounts(block: Block, ends: Ends, table: PairTable, taken: Sequence[int | None] = ()) -> int | None:
@@ -187,7 +214,7 @@ def check_spare_columns(
             continue
         meaning = block.meaning(at)
         if meaning == "direction" or (meaning == "unit" and block.varies(at)):
-            cause = f"gives each row a {meaning}, which is not read"
+            cause = "could change what a row means, and is not read"
         elif _holds_words(block, at) and any(_share_names(block, at, end) for end in ends):
             cause = "holds further names, as the steps of a route would; write a row for each pair"
         elif words_matter and amount is None and meaning not in _NO_AMOUNTS and block.varies(at):
@@ -254,6 +281,13 @@ def _holds_words(block: Block, column: int) -> bool:
     return not block.holds_numbers(column) and any(is_word(cell) or cell in ("x", "X") for cell in cells)
 
 
+def _could_be_names(block: Block, column: int, table: PairTable) -> bool:
+    """Words that recur are no ids, whatever their title."""
+    if block.meaning(column) == "id" and _holds_words(block, column):
+        return len(set(block.cells(column))) < len(block.rows)
+    return block.meaning(column) not in (*_NO_AMOUNTS, *_meanings(table)) and not _is_arrow(block, column)
+
+
 def _is_arrow(block: Block, column: int) -> bool:
     """Whether it only links the two names, as in "a -> b"."""
     is_between = not block.header and column == block.columns[0] + 1 < block.columns[-1]
@@ -268,7 +302,7 @@ def _holds_letter_pairs(block: Block, column: int) -> bool:
 
 def _share_names(block: Block, first: int, second: int) -> bool:
     one, other = (
-        {name_key(row.at(at)) for row in block.rows[:500] if not is_blank(row.at(at))}
+        {name_key(row.at(at)).rstrip(":") for row in block.rows[:500] if not is_blank(row.at(at))}
         for at in (first, second)
     )
     return not one.isdisjoint(other)

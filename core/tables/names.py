@@ -113,7 +113,7 @@ def skeleton(name: str) -> str:
     """The letters and digits alone, without accents. The marks between digits stay, as 1.11 is not 11.1."""
     letters = "".join(each for each in unicodedata.normalize("NFD", name) if not "\u0300" <= each <= "\u036f")
     # C++ and C# are not C, and a name that is all punctuation is a key.
-    return re.sub(r"(?<!\d)[\s.,;:!?_-]+|[\s.,;:!?_-]+(?!\d)", "", letters) if len(name) > 2 else name
+    return re.sub(r"(?<!\d)[\s.,;:!?_-]+|[\s.,;:!?_-]+(?!\d)", "", letters) or name
 
 
 def unified(

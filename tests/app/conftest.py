@@ -1,4 +1,6 @@
 import os
+import re
+import shlex
 import socket
 from typing import NamedTuple
 
@@ -11,6 +13,11 @@ class Outcome(NamedTuple):
     code: int
     out: str
     err: str
+
+    @property
+    def remedies(self):
+        """The options that a refusal prints, as a shell would split each when it is pasted."""
+        return [shlex.split(text) for text in re.findall(r", give (--.*?)(?=; for |$)", self.err.strip())]
 
     def assert_refused(self, *words, code=2):
         """One line on standard error, holding each of `words`, and nothing else."""

@@ -49,9 +49,13 @@ def test_layers_are_matched_by_name():
 
 
 def test_a_list_of_edges_takes_the_direction_of_the_other_graph():
-    with pytest.warns(UserWarning, match="b: read as directed, like a; .*directed=False"):
-        found = match(nx.DiGraph([("a", "b"), ("b", "c")]), [(3, 2), (2, 1)])
+    found = match(nx.DiGraph([("a", "b"), ("b", "c")]), [(3, 2), (2, 1)])
     assert found.pairs == {"a": 3, "b": 2, "c": 1}
+
+
+def test_two_lists_of_edges_must_be_told_their_direction():
+    with pytest.raises(maom.InputError, match=r"give directed=True; .* give directed=False"):
+        maom.match_graphs([(1, 2), (2, 3)], [(3, 2), (2, 1)])
 
 
 def test_a_start_is_given_by_name():

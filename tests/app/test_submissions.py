@@ -55,7 +55,7 @@ def test_the_fields_are_laid_over_the_settings_and_a_checkpoint_is_resumed():
 
 
 def test_notices_and_errors_use_the_users_own_file_names():
-    flow, distance = b"from,to,amount\nA,B,1\nA,B,2\nB,C,1\n", b"0,1,2\n1,0,1\n2,1,0\n"
+    flow, distance = b"Trips\nfrom,to,amount\nA,B,1\nA,B,2\nB,C,1\n", b"0,1,2\n1,0,1\n2,1,0\n"
     job = read({"flow": ("my (flows).csv", flow), "distance": ("my (flows).csv", distance)})
     assert job.notices
     assert all(text.startswith("my (flows).csv") for text in (*job.notices, *job.tables))

@@ -57,11 +57,10 @@ def test_a_file_saved_on_windows_is_read(tmp_path, encoding):
 
 
 @pytest.mark.parametrize(("comment", "encoding"), [("größer", "cp1252"), ("設定　ファイル", "shift_jis")])
-def test_a_file_in_a_code_page_is_read_with_a_warning(tmp_path, comment, encoding):
+def test_a_file_in_a_code_page_is_read(tmp_path, comment, encoding):
     path = tmp_path / "mine.toml"
     path.write_bytes(f"# {comment}\r\nworkers = 5\r\n".encode(encoding))
-    with pytest.warns(UserWarning, match="is not UTF-8"):
-        assert load_settings(config=path).workers == 5
+    assert load_settings(config=path).workers == 5
 
 
 def test_a_method_can_be_dropped_or_added():

@@ -105,9 +105,27 @@ def test_the_welcome_leads_to_real_conversations_and_a_restart_keeps_the_link_an
     assert visitor.get("/api/jobs") == []
 
 
+def settle_an_ambiguous_table(page, folder):
+    """A refusal offers each reading, and the one that is chosen fills in its field."""
+    (folder / "trips.csv").write_text("from,to,<b>May</b>,June\nLab,Ward,1.200,7\nWard,Desk,40,1\n")
+    page.get_by_role("tab", name="Jobs").click()
+    page.get_by_label("Flow", exact=True).set_input_files(folder / "trips.csv")
+    page.get_by_label("Coordinates", exact=True).set_input_files(HOSPITAL / "rooms.csv")
+    page.get_by_role("button", name="Read the problem").click()
+    preview = page.locator("#preview")
+    expect(preview.get_by_role("alert")).to_contain_text("could hold the amounts")
+    expect(preview.get_by_role("button")).to_have_text(["Read as: '<b>May</b>'", "Read as: 'June'"])
+    preview.get_by_role("button", name="May").click()
+    preview.get_by_role("button", name="thousands").click()
+    expect(preview.get_by_role("row", name="Lab Ward")).to_contain_text(re.compile("1,?200"))
+    expect(page.get_by_label("Columns", exact=True)).to_have_value("flow=from,to,<b>May</b>")
+    page.locator("#submission").evaluate("form => form.reset()")
+
+
 def test_a_job_is_submitted_and_its_society_is_steered(society, launch, visit, tmp_path):
     spare = launch("agent", "local-search", "--society", society, "--standby", "--name", "spare", "--quiet")
     page = visit(link_of(launch("inspect", "--society", society)))
+    settle_an_ambiguous_table(page, tmp_path)
     submit_the_hospital(page, Seconds="3600")
     page.get_by_role("tab", name="Society").click()
     panel, roster = page.locator("#agent"), page.locator("#roster")

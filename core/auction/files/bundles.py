@@ -18,7 +18,7 @@ from maom.core.tables.sheet import Listed, Row, Sheet, Stored
 _PLAIN = ("\n", ";", "|", ",", "\t", "、", "\N{FULLWIDTH COMMA}")
 """The first that occurs separates goods beyond doubt."""
 _JOINING = ("+", " & ", " and ")
-_WITHIN_NAMES = ("/", "&", " ")
+_WITHIN_NAMES = ("/", "&", " ", "-")
 _LETTERS = "letters"
 _NAMES = {mark: name for name, mark in SEPARATORS.items()}
 _BRACKETED = re.compile(r"\[([^][]*)\]|\{([^{}]*)\}|\(([^()]*)\)")
@@ -27,7 +27,7 @@ _SPAN = re.compile(
     r"(\D{0,40}?)(\d{1,6}|(?<![^\W\d])[A-Z]) ?(?:[-\N{EN DASH}]|\.\.|to) ?(?:\1)?(\d{1,6}|[A-Z])"
 )
 _EVERY = re.compile(
-    r"(?i)(all|every|whole|entire)( (lots?|goods?|items?|package))?|everything|alles?|tout|tous|\*"
+    r"(?i)(all|every|whole|entire)( (lots?|goods?|items?|package))?|everything|both|alles?|tout|tous|\*"
 )
 _NUMBERED = re.compile(r"(\D+?)(\d+)")
 _LONGEST_SPAN = 10_000
@@ -77,7 +77,9 @@ def split_bundles(
         if (mark in _PLAIN and not used) or _are_surely_several(mark, joined, names, bool(used)):
             bundles, used = _split(bundles, mark), [*used, called]
         elif name := _could_be_several(mark, joined, names, bool(used)):
-            raise refusal(name, Remedy("several", {"goods_separator": " ".join([*used, called])}))
+            split = _split(bundles, mark)
+            expand = {"expand_goods": True} if _shorthand(split, _expanded(split)) else {}
+            raise refusal(name, Remedy("several", {"goods_separator": " ".join([*used, called]), **expand}))
     expanded = _expanded(bundles)
     if not rules.expand and (name := _shorthand(bundles, expanded)):
         raise refusal(name, Remedy("several", {"expand_goods": True}))
@@ -98,10 +100,11 @@ def _unwrapped(cell: str) -> list[str]:
 
 def _parts(name: str, mark: str) -> list[str]:
     if mark == _LETTERS:
-        return list(name) if name.isalpha() and len(set(name)) == len(name) else [name]
-    pieces = (
-        [name] if mark == "none" else re.split(rf"\b{mark}\b", name) if mark.isalpha() else name.split(mark)
-    )
+        codes = re.findall(r"[^\W\d]\d*", name)
+        return codes if "".join(codes) == name and len(set(codes)) == len(codes) else [name]
+    if mark == "none" or (mark == "-" and _SPAN.fullmatch(name)) or (mark == "+" and "++" in name):
+        return [name]
+    pieces = re.split(rf"\b{mark}\b", name) if mark.isalpha() else name.split(mark)
     return [part for piece in pieces if (part := piece.strip())]
 
 
@@ -114,11 +117,10 @@ def _are_surely_several(
 ) -> bool:
     """Every part is a good by itself, or all are numbers or letters with nothing else between them."""
     parts = set(chain(*joined.values()))
-    if mark in (_LETTERS, "/", "&"):
+    if mark in (_LETTERS, "/", "&", "-"):
         return False
-    are_codes = all(re.fullmatch(r"\d+|[A-Za-z]\d*", part) for part in parts) and not (
-        has_separator and mark == " "
-    )
+    are_codes = any(all(re.fullmatch(form, part) for part in parts) for form in (r"\d+", r"[A-Za-z]\d*"))
+    are_codes = are_codes and not (has_separator and mark == " ")
     return (
         (mark == "+" and not has_separator)
         or are_codes
@@ -140,9 +142,11 @@ def _could_be_several(
     for name, own in joined.items():
         parts = list(map(fold, own))
         is_shared = any(uses[part] > 1 or part in alone for part in parts)
-        if all(part in alone for part in parts) or (mark in (*_PLAIN, *_JOINING) and is_shared):
+        if all(part in alone for part in parts) or (
+            mark in (*_PLAIN, *_JOINING) and (is_shared or parts[-1].isdecimal())
+        ):
             return name
-        if has_separator or not is_shared:
+        if has_separator or not is_shared or mark == "-":
             continue
         if mark == _LETTERS:
             is_sorted = all(parts == sorted(parts) for parts in joined.values()) and len(joined) + sum(

@@ -82,8 +82,14 @@ def find_columns(block: Block) -> tuple[Block, BidColumns]:
     spare = [at for at in block.columns if at not in found.used]
     name, group, quantity = (
         next((at for at in titled(block, meanings, spare) if block.title(at)), None)
-        for meanings in (["bid", "id"], ["exclusive"], [] if block.choices.columns else ["quantity|unit"])
+        for meanings in (["bid", "id"], ["exclusive"], [] if block.choices.columns else ["quantity"])
     )
+    for at in titled(block, ["unit"], spare) if not block.choices.columns else ():
+        if block.varies(at):
+            remedy = block.with_columns("a column to skip", [found.bidder, found.price, *found.goods])
+            raise InputError(
+                f"{block.source}: column {block.shown(at)} could change what a bid means", [remedy]
+            )
     goods = list(found.goods)
     # A bundle may run on through the cells after its title.
     end = max(row.extent for row in block.all_rows())

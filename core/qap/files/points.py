@@ -79,9 +79,13 @@ def _as_found(block: Block, metric: str | None) -> tuple[int | None, list[int]]:
         at for at in spare if at != name and block.holds_numbers(at) and block.meaning(at) not in _HARMLESS
     ]
     if not axes:
+        numeric = numeric or [at for at in spare if at != name and block.holds_numbers(at)]
         if not numeric:
             raise InputError(f"{block.source}: expected a name and the axes, but no column holds coordinates")
-        if len(numeric) > 2 and block.header and not counts_up(block.header.filled):
+        is_array = (not block.header or counts_up(block.header.filled)) and (
+            name is None or block.holds_numbers(name)
+        )
+        if len(numeric) > 2 and not is_array:
             options = [*pairwise(numeric[:6]), numeric][: -1 if metric == "haversine" else None]
             remedies = [
                 block.with_columns(" and ".join(map(block.shown, own)), [name, *own]) for own in options

@@ -15,7 +15,7 @@ from maom.core.tables.numerals import is_number
 from maom.core.tables.sheet import Row, tidy
 
 _COMMENT = re.compile(r'(?!"?..?"?[,;\t][\d.,]+$)[ "]*(?:[#%](?: |[#%]|$|\t(?=.* ))|// |```|sep=.$)')
-_HASHED = re.compile(r" *[#%]\w")
+_HASHED = re.compile(r" *[#%](\w| \d+[,;\t])")
 _RULE = re.compile(r"(?=.*[-=]{3}.*[-=]{3}|[-=]{6})[-=:|+ ]+")
 _TRAILING_COMMENT = re.compile(r'[ \t]#[ \t]++[^\d"][^",;\t]*$')
 _ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
@@ -89,7 +89,11 @@ def find_dialect(sample: str, source: str, choices: Choices) -> Dialect:
     # In a list of keys, a quotation mark between tabs is a key like any other.
     is_key = separator == "\t" and re.search(r'(?m)(^|\t)(.?"|".)(\t|$)', sample.replace('""', "x"))
     dialect = Dialect(source, separator, not is_key)
-    lines = [line for line in sample.split("\n")[:500] if line.strip() and not _COMMENT.match(line)]
+    lines = [
+        line
+        for line in sample.split("\n")[:500]
+        if line.strip() and (_HASHED.match(line) or not _COMMENT.match(line))
+    ]
     plain = [line for line in lines if not _HASHED.match(line)]
     # Where every other name is a number, #3 begins a row that was commented out.
     are_numbers = all(re.match(r"\s*-?\d", line) for line in plain[1:]) and not re.search(

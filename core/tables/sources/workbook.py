@@ -26,6 +26,7 @@ from maom.core.tables.titles import is_named_for
 _MOST_ROWS = 1 << 20
 _MOST_SPANNED_CELLS = 1_000_000_000
 """With the empty ones, through which openpyxl goes too."""
+_MERGED = re.compile(rb'<mergeCell ref="A(\d{1,7}):A(\d{1,7})"')
 _UNCALCULATED = "the formula has no saved value; open the workbook in a spreadsheet program and save it"
 
 
@@ -41,6 +42,7 @@ def read_workbook(file: InputFile, choices: Choices, notes: Notes) -> Sheet:
         title = _chosen(book, file.source, choices)
         source = f"{file}, sheet {quote(title)}"
         rows = list(_rows(book[title], source, choices.cells.lines))
+        _fill_merged(rows, book[title])
     formulas = {row.line: row for row in rows if any(isinstance(cell, Faulty) for cell in row.cells)}
     if formulas:
         with _opened(file, formulas=False) as (book, _):
@@ -125,6 +127,20 @@ def _rows(page: Any, source: str, wanted: range) -> Iterator[Row]:
         check_limit(cells := cells + extent, MOST_VALUES, "cells in a workbook", source)
         if line in wanted and extent:
             yield Row(line, [_cell(value) for value in values[:extent]])
+
+
+def _fill_merged(rows: list[Row], page: Any) -> None:
+    """A name in the first column that spans several rows, as pandas writes its groups, holds for each."""
+    # openpyxl lists the merged cells only when it holds the whole sheet in memory.
+    with page._get_source() as part:
+        spans = [span for piece in iter(lambda: part.read(1 << 24), b"") for span in _MERGED.findall(piece)]
+    ends = {int(first): int(last) for first, last in spans}
+    name, last = "", 0
+    for row in rows:
+        if row.line in ends:
+            name, last = row.cells[0], ends[row.line]
+        elif row.line <= last:
+            row.cells[0] = name
 
 
 def _cell(value: Any) -> str:

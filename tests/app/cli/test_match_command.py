@@ -19,7 +19,6 @@ def test_the_example_is_matched_through_xmpp(command, club):
     assert ["Ada", "wren"] in lines
     assert ["-", "toad"] in lines
     assert "15 of 16" in outcome.out
-    assert "--undirected" in outcome.err
     saved = json.loads(Path("pairs.json").read_text())
     assert (saved["format_version"], saved["edges_preserved"], len(saved["pairs"])) == (1, 15, 11)
     assert sorted(saved["unmatched_b"]) == ["crow", "toad"]
@@ -36,11 +35,32 @@ def test_names_stay_text_and_a_saved_match_is_read_back(command):
         assert (json.loads(again.out)["pairs"], again.err) == (json.loads(first.out)["pairs"], "")
 
 
+@pytest.mark.parametrize(
+    ("text", "objectives"),
+    [
+        ("a b\nb c\n", [2, 4]),
+        ("Person,Friend\na,b\nb,a\n", [2, 3, 4]),
+        ("# Undirected\nu,v,km,cost\na,b,2,3\n", [8, 18, 2]),
+    ],
+)
+def test_each_option_that_a_refusal_prints_works_when_it_is_pasted(command, text, objectives):
+    def settled(*options):
+        outcome = command("match", "my graph.csv", "my graph.csv", *options, *QUICK, "--json")
+        if outcome.code == 0:
+            return [json.loads(outcome.out)["objective"]]
+        return [each for pasted in outcome.remedies for each in settled(*options, *pasted)]
+
+    Path("my graph.csv").write_text(text)
+    assert settled() == objectives
+
+
 def test_layers_and_similarity_come_from_files(command):
     files = {"a": "a b\nb c\n", "b": "1 2\n2 3\n", "a2": "a b\n", "b2": "2 3\n", "scores": "b 2 0.5\n"}
     for name, text in files.items():
         Path(name).write_text(text)
-    outcome = command("match", "a", "b", "--layer", "a2", "b2", "--similarity", "scores", *QUICK, "--json")
+    outcome = command(
+        "match", "a", "b", "--layer", "a2", "b2", "--similarity", "scores", "--undirected", *QUICK, "--json"
+    )
     found = json.loads(outcome.out)
     assert (dict(found["pairs"]), found["objective"]) == ({"a": "3", "b": "2", "c": "1"}, 6.5)
     assert [layer["edges_preserved"] for layer in found["layers"]] == [2, 1]

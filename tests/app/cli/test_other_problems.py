@@ -103,7 +103,7 @@ def test_options_of_the_other_problem_are_refused(command, queens, four):
 @pytest.mark.parametrize(
     ("name", "text", "cause"),
     [
-        ("s.csv", "facility,location\n0,0", "header vertex,colour"),
+        ("s.csv", "facility,location\n0,0", "has no row for vertex 1"),
         ("s.csv", "vertex,color\n0,0\n0,1", "line 3: duplicate vertex 0"),
         ("s.csv", "vertex;colour\n0;0", "no row for vertex 1"),
         ("s.csv", "vertex,colour\n1,0\n2,1", "line 3: vertex 2 is not between 0 and 1"),
@@ -124,7 +124,7 @@ def test_a_wrong_solution_file_is_refused(command, tmp_path, name, text, cause):
     [
         ("colour,vertex\n1,Zoë\n0,'007\n", None),
         ("sep=;\nVertex;Color\nZoe\N{COMBINING DIAERESIS};1.0\n007;0\n", None),
-        ("Rota for May\n\nvertex,colour\nZoë,1\n007,0\n", "'Rota for May' was skipped as a title"),
+        ("Rota for May\n\nvertex,colour\nZoë,1\n007,0\n", "'Rota for May' was skipped"),
         ("note,vertex,colour\n,Zoë,1\nlate,007,0\n", "column 'note' was skipped"),
     ],
 )

@@ -24,7 +24,7 @@ def test_the_problem_is_printed_as_it_was_understood(command, tables):
         row in rows for row in (["Saw", "54", "0"], ["Saw", "Drill", "50"], ["R1", "R2", "5"], ["Saw", "R2"])
     )
     assert ["Saw", "Paint", "4"] not in rows
-    assert "--columns flow=from,to,cost" in outcome.err
+    assert "column 'cost' was skipped" in outcome.err
 
 
 def test_json_has_the_tables_the_notices_and_the_parts(command, tables):
@@ -58,13 +58,6 @@ def test_a_graph_with_names_is_shown_solved_and_checked_by_them(command):
     Path("ring.edges").write_text("one two\nc b\nb =a\nc =a\n")
     for name in files:
         assert json.loads(command("check", *graph, name, "--json").out)["coloring"] == colors
-
-
-def test_a_guess_about_the_settings_is_one_note(command, four):
-    Path("mine.toml").write_bytes("# größer\nworkers = 1\n".encode("cp1252"))
-    outcome = command("solve", four, *QUICK, "--quiet", "--config", "mine.toml")
-    (line,) = outcome.err.splitlines()
-    assert (outcome.code, line.startswith("maom: note: mine.toml: is not UTF-8")) == (0, True)
 
 
 def test_a_plug_in_may_have_an_attribute_of_its_own_called_reading(command, four, monkeypatch):

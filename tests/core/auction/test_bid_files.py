@@ -112,20 +112,20 @@ def test_bids_keep_their_own_numbers(read):
             "| Ann | 1200.50 | A, B |\n| Bo | 700 | C |\n| Ann | 90 | B, C, D |",
             None,
         ),
-        ("bidder,price,goods\nAnn,1200.50,A B\nBo,700,C\nAnn,90,B C D\n", "'A B' was read as several goods"),
-        ("bidder,price,goods\nAnn,1200.50,A + B\nBo,700,C\nAnn,90,B+C+D\n", "several goods"),
-        ('bidder,price,goods\nAnn,1200.50,A and B\nBo,700,C\nAnn,90,"B, C and D"\n', "several goods"),
-        ("Ann,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\n", "prices from column 2"),
-        ("bidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nann,90,b;C;D\n", "'ann' as 'Ann'"),
+        ("bidder,price,goods\nAnn,1200.50,A B\nBo,700,C\nAnn,90,B C D\n", None),
+        ("bidder,price,goods\nAnn,1200.50,A + B\nBo,700,C\nAnn,90,B+C+D\n", None),
+        ('bidder,price,goods\nAnn,1200.50,A and B\nBo,700,C\nAnn,90,"B, C and D"\n', None),
+        ("Ann,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\n", None),
+        ("bidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nann,90,b;C;D\n", None),
         (
             "Spring sale\n\nbidder,price,goods\nAnn,1200.50,A;B\nBo,700,C\nAnn,90,B;C;D\nTotal,1990.50,\n",
             "Total",
         ),
         ("bidder,price,goods,note\nAnn,1200.50,A;B,late\nBo,700,C,\nAnn,90,B;C;D,\n", "'note'"),
-        ("bidder,price,good\nAnn,1200.50,A\n,,B\nBo,700,C\nAnn,90,B\n,,C\n,,D\n", "more goods for the bid"),
+        ("bidder,price,good\nAnn,1200.50,A\n,,B\nBo,700,C\nAnn,90,B\n,,C\n,,D\n", None),
         (
             "bid,bidder,price,good\n1,Ann,1200.5,A\n1,Bo,700,C\n1,Ann,1200.5,B\n2,Ann,90,B\n2,Ann,90,C\n2,Ann,,D\n",
-            "more goods for the bid",
+            None,
         ),
     ],
 )
@@ -143,15 +143,14 @@ def test_a_workbook_is_read_as_it_shows(tmp_path):
     for row in (["Bidder", "Price", "Lots"], ["Ann", 0.1 + 0.2, "1-3; 7"], [None, 700, 7]):
         page.append(row)
     book.save(tmp_path / "sale.xlsx")
-    problem = maom.read(tmp_path / "sale.xlsx", notify=lambda _: None)
+    problem = maom.read(tmp_path / "sale.xlsx", expand_goods=True)
     assert listed(problem) == [("Ann", 0.3, {"1", "2", "3", "7"}), ("Ann", 700, {"7"})]
-    assert len(problem.reading.notices) == 2
 
 
 def test_names_with_spaces_stay_whole_and_options_settle_doubts(read):
     assert read("bidder,price,lot\nAnn,1,Lot 1\nBo,2,Lot 2\n").bids.goods == ["Lot 1", "Lot 2"]
     fields = read("bidder,price,lot\nAnn,1,North field\nBo,2,South field\n")
-    assert (len(fields.bids.goods), len(fields.reading.notices)) == (2, 1)
+    assert len(fields.bids.goods) == 2
     text = "wer,was,wieviel\nAnn,R&D,5\nBo,R&D~QA,6\n"
     chosen = read(text, columns=["bids=wer,wieviel,was"], goods_separator="~")
     assert (listed(chosen), chosen.reading.notices) == ([("Ann", 5, {"R&D"}), ("Bo", 6, {"R&D", "QA"})], [])
@@ -176,25 +175,22 @@ def test_bids_of_one_bidder_may_be_exclusive(read, brute_force, marks, options, 
         ("bidder,price,goods\nAnn,5,A\nBo,withdrawn,B\n", "line 3, column 2: 'withdrawn'"),
         ("bidder,price,goods\nAnn,$5,A\nBo,€6,B\n", "use one currency"),
         ("bidder,price,goods\nAnn,1,200,A\nBo,6,B\n", "rest of the price"),
-        ('bidder,price,goods\nAnn,"1,200",A\n', "ambiguous"),
+        ('bidder,price,goods\nAnn,"1,200",A\n', "two ways"),
         ("bidder,price,goods\nAnn,5,A;A\n", "wants good 'A' twice"),
         ("bidder,goods,price\nAnn,A,B,5\n", "has 4 cells where 3"),
-        ("bidder,price,goods,qty\nAnn,5,A,3\n", "the quantity is '3'"),
-        ("bidder,price,A,B,C\nAnn,5,1,2,1\nBo,5,0,1,1\n", "'2' is no mark"),
+        ("bidder,price,goods,qty\nAnn,5,A,3\n", "is a quantity"),
+        ("bidder,price,A,B,C\nAnn,5,1,2,1\nBo,5,0,1,1\n", "column 4: is no mark"),
         ("id,price,good\n1,5,A\n1,6,B\n", "has the price 6 here, and 5 before"),
-        ("bidder,first price,final price,goods\nAnn,5,6,A\n", "could both be the price"),
+        ("bidder,first price,final price,goods\nAnn,5,6,A\n", "could hold the price"),
         ("bidder,price,goods\nAnn\x1b,5,A\n", "line 2: holds the control character"),
-        ("bidder,price,goods\n", "no bids under it"),
+        ("carrier,rate,lanes\nAnn,5,A;B\n", "lowest price would win"),
+        ("bidder,price,goods\n", "no rows under it"),
         ('bidder,price,goods\nAnn,5,"A;B\n', "quotation mark"),
     ],
 )
 def test_a_doubtful_table_is_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
-
-
-def test_a_tender_is_not_taken_for_a_sale_in_silence(read):
-    assert "lowest price wins" in read("carrier,rate,lanes\nAnn,5,A;B\n").reading.notices[0]
 
 
 @pytest.mark.parametrize(
@@ -221,8 +217,3 @@ def test_any_slip_is_read_or_refused_clearly(read, text):
 def test_a_fault_in_json_lines_is_named(read, last, cause):
     with pytest.raises(InputError, match=cause):
         read('{"price": 1, "goods": "x"}\n' * 2 + last, "bids.jsonl")
-
-
-def test_a_bid_for_nothing_gets_a_notice(read):
-    (notice,) = read("goods 2\nbids 2\n0 1 #\n1 2 0 #\n", "sale.txt").reading.notices
-    assert notice.endswith("line 3: this bid wants no goods")

@@ -32,8 +32,8 @@ def test_an_empty_table_is_called_empty(tmp_path):
         maom.read(path)
 
 
-def test_weights_are_skipped_with_a_notice_and_only_when_a_graph_is_asked_for(tmp_path):
-    (path := tmp_path / "a.csv").write_text("from,to,trips\na,b,5\nb,c,0\n")
+def test_a_list_with_weights_is_a_graph_only_when_one_is_asked_for(tmp_path):
+    (path := tmp_path / "a.csv").write_text("from,to,trips\na,b,5\nb,c,2\n")
     with pytest.raises(maom.InputError, match="not a whole instance"):
         maom.read(path)
     problem = maom.read(path, colors=2, notify=lambda notice: None)
@@ -43,25 +43,14 @@ def test_weights_are_skipped_with_a_notice_and_only_when_a_graph_is_asked_for(tm
 
 def test_the_header_can_be_stated(tmp_path):
     (path := tmp_path / "a.edges").write_text("un deux\na b\nb c\n")
-    assert "--header graph=row" in maom.read(path, notify=lambda notice: None).reading.notices[0]
+    with pytest.raises(maom.InputError, match="--header graph=row"):
+        maom.read(path)
     assert maom.read(path, header=True).entry_names == ("a", "b", "c")
 
 
 def test_a_star_is_a_graph_though_no_name_stands_in_both_columns(tmp_path):
     (path := tmp_path / "a.txt").write_text("1 2\n1 3\n1 4\n")
     assert maom.read(path, notify=lambda notice: None).edges.tolist() == [[0, 1], [0, 2], [0, 3]]
-
-
-@pytest.mark.parametrize(
-    ("text", "notice"),
-    [
-        ("3 2\n0 1\n1 2\n", "'3 2' was read as an edge"),
-        ("Ayr Bath\nBath ayr.\n", "'Ayr' and 'ayr.' look alike"),
-    ],
-)
-def test_a_doubt_about_a_list_is_told(tmp_path, text, notice):
-    (path := tmp_path / "a.edges").write_text(text)
-    assert notice in "\n".join(maom.read(path, notify=lambda notice: None).reading.notices)
 
 
 def test_a_qap_of_two_is_no_list_of_edges(tmp_path):
@@ -89,7 +78,7 @@ def test_a_matrix_market_banner_may_have_any_letter_case(tmp_path):
         (b"", "is empty"),
         (b"a b\nb \x01c\n", "line 2: holds the control character"),
         (b'a,b\nb,"c\n', "line 2: a quotation mark"),
-        (b"graph [\n]\n", "looks like GML"),
+        (b"graph [\n]\n", "has 0 vertices"),
         (b"%PDF-1.4", "a PDF document"),
     ],
 )

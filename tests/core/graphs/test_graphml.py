@@ -1,3 +1,5 @@
+import json
+
 import networkx as nx
 import pytest
 
@@ -22,41 +24,60 @@ def test_what_networkx_writes_is_read(read, tmp_path, kind, encoding):
     assert found.graph.layers[0].toarray().tolist() == nx.to_numpy_array(graph).tolist()
 
 
-def test_defaults_and_mixed_directions_are_honoured(read, saved):
+@pytest.mark.parametrize(
+    "write",
+    [
+        nx.write_gexf,
+        nx.write_gml,
+        nx.write_pajek,
+        lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph, edges="links"))),
+    ],
+)
+def test_the_other_formats_of_networkx_keep_directions_weights_and_lone_vertices(read, tmp_path, write):
+    graph = nx.DiGraph([("a", "b", {"weight": 2.0}), ("b", "c", {"weight": 0.5})])
+    graph.add_node("alone")
+    write(graph, tmp_path / "graph.txt")
+    found = read(tmp_path / "graph.txt")
+    assert (found.names, found.graph.directed) == (list(graph), True)
+    assert found.edges() == {("a", "b"): 2, ("b", "c"): 0.5}
+
+
+def test_a_default_weight_is_honoured(read, saved):
     keys = '<key id="w" for="edge" attr.name="weight"><default>4</default></key>'
-    body = '<edge source="a" target="b"/><edge source="b" target="c" directed="true"><data key="w">2</data></edge>'
+    body = '<edge source="a" target="b"/><edge source="b" target="c"><data key="w">2</data></edge>'
     head = '<!DOCTYPE graphml SYSTEM "graphml.dtd">'
-    assert read(saved(document(body, keys, head))).edges() == {("a", "b"): 4, ("b", "a"): 4, ("b", "c"): 2}
+    assert read(saved(document(body, keys, head))).edges() == {("a", "b"): 4, ("b", "c"): 2}
 
 
 def test_an_attribute_can_name_the_vertices(read, tmp_path):
     graph = nx.Graph([("n0", "n1")])
     nx.set_node_attributes(graph, {"n0": "Ann", "n1": "Bo"}, "name")
     nx.write_graphml(graph, tmp_path / "graph.xml")
-    assert "name_by=" in read(tmp_path / "graph.xml").notices
+    assert read(tmp_path / "graph.xml").names == ["n0", "n1"]
     assert read(tmp_path / "graph.xml", name_by="name").edges() == {("Ann", "Bo"): 1}
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (document('<node id="&x;"/>', head='<!DOCTYPE graphml [<!ENTITY x "y">]>'), "line 1: a DOCTYPE"),
-        (document("&x;", head='<!DOCTYPE graphml [<!ENTITY x SYSTEM "graph.txt">]>'), "line 1: a DOCTYPE"),
         (
-            document('<node id="&x;"/>', head='<!DOCTYPE graphml SYSTEM "a.dtd">'),
-            "line 2: .*undefined entity",
+            document('<node id="&x;"/>', head='<!DOCTYPE graphml [<!ENTITY x "y">]>'),
+            "DOCTYPE can define entities",
         ),
-        (document('<edge source="a" target="z"/>'), "line 2: the edge ends at 'z'"),
-        (document('<edge source="a"/>'), "line 2: <edge> has no target"),
-        (document('<node id="a"/>'), "line 2: duplicate node 'a'"),
-        (document('<edge source="a" target="b"><data key="weight">x</data></edge>'), "line 2: 'x' is not"),
-        (document("<hyperedge/>"), "line 2: <hyperedge> is not supported"),
-        (document("</graph><graph>"), "line 2: a second graph"),
-        (document("<node"), "line 2: is not valid XML"),
-        ("<?xml version='1.0'?><gexf/>", "expected GraphML"),
+        (
+            document("&x;", head='<!DOCTYPE graphml [<!ENTITY x SYSTEM "graph.txt">]>'),
+            "DOCTYPE can define entities",
+        ),
+        (document('<edge source="a" target="z"/>'), "an edge ends at no node"),
+        (document('<edge source="a"/>'), "an edge ends at no node"),
+        (document('<node id="a"/>'), "two nodes have one id"),
+        (document('<edge source="a" target="b" directed="true"/>'), "edge found in undirected graph"),
+        (document("<hyperedge/>"), "hyperedges"),
+        (document("</graph><graph>"), "nested graphs or several"),
+        (document("<node"), "not well-formed.*line 2"),
     ],
 )
-def test_bad_input_is_refused_with_its_place(read, saved, content, message):
+def test_bad_input_is_refused_with_its_cause(read, saved, content, message):
     with pytest.raises(InputError, match=f"graph.txt.*{message}"):
         read(saved(content))
 

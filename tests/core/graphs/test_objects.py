@@ -49,7 +49,7 @@ def test_repeated_entries_of_a_narrow_type_do_not_wrap(read):
 
 def test_another_attribute_is_mentioned_and_can_be_chosen(read):
     graph = nx.Graph([("a", "b", {"km": 7})])
-    assert "'km' was not used" in read(graph).notices
+    assert "'km' was skipped" in read(graph).notices
     assert read(graph, weight="km").edges() == {("a", "b"): 7}
 
 
@@ -76,7 +76,7 @@ def test_a_sparse_graph_is_never_made_dense(read):
         (None, {}, "expected a graph"),
         ([], {}, "has no vertices"),
         (np.ones((4, 5)), {}, "must be square"),
-        (np.array([[0, np.nan], [1, 0]]), {}, r"a\[0, 1\]: nan"),
+        (np.array([[0, np.nan], [1, 0]]), {}, r"a\[0, 1\] is nan"),
         ([(1, 2), (3,)], {}, r"a\[1\]: expected an edge"),
         ([(1, 2), (3, None)], {}, r"a\[1\]: a name is missing"),
         ([(1, [2])], {}, "cannot name a vertex"),

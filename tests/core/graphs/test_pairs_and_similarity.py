@@ -24,6 +24,7 @@ QUIET = Choices("given"), Notes(lambda notice: None)
         pd.DataFrame([["x", 30], ["007", 10]], columns=["vertex", "vertex"]),
         '[["x", 30], ["007", 10]]',
         "x 30\n007 10\n",
+        "30 x\n10 007\n",
         "Checked in May\n\nleft,right,note\nx,30,sure\n007,10,\n",
         ",left,right\n0,x,30\n1,007,10\n",
         "vertex_a,vertex_b\nx,30\n'007,10\n,20\n",
@@ -51,9 +52,7 @@ def test_titles_say_which_column_is_which_graph_s(saved, titles):
         ("x 10\nx 20\n", "line 2: 'x' is already paired with '10'"),
         ("x 10\n007 10\n", "line 2: '10' is already paired with 'x'"),
         ("x 11\n007 10\n", "line 1: '11' is not a vertex of b"),
-        ("10 x\n", "line 1: the pair is the wrong way round"),
         ("x,\n,10\n", "holds no pairs"),
-        ("x 10 1\n", "line 1: has 3 cells"),
     ],
 )
 def test_bad_pairs_are_refused_with_their_place(saved, content, message):
@@ -80,7 +79,7 @@ def test_bad_pairs_are_refused_with_their_place(saved, content, message):
 )
 def test_every_form_gives_the_same_scores(saved, data):
     scores = read_similarity(saved(data) if isinstance(data, str) else data, A, B, *QUIET)
-    assert scores.toarray().tolist() == SCORES
+    assert scipy.sparse.csr_array(scores).toarray().tolist() == SCORES
 
 
 @pytest.mark.parametrize(

@@ -2,8 +2,8 @@ import hashlib
 
 import numpy as np
 
-from maom.core.qap import known
 from maom import read
+from maom.core.qap import known
 from maom.core.qap.model import QAP
 
 

@@ -4,11 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import maom
-from maom.core.errors import InputError
 from maom import read, read_problem
+from maom.core.errors import InputError
 
 FLOW = [["Trips"], [], [None, "Lab", 101], ["Lab", None, 1.234], [101, "3", None]]
 POINTS = [["name", "x", "y"], ["A", 0, 0], ["B", 3, 4]]
@@ -31,7 +32,7 @@ def test_one_workbook_holds_a_whole_problem(notices):
     problem = read(path, notify=notices.append)
     assert (problem.facilities, problem.locations, problem.name) == (("Lab", "101"), ("A", "B"), "plan")
     assert problem.cost([0, 1]) == pytest.approx(5 * 4.234 + 2 + 3)
-    assert [notice.split(": ")[1].split(";")[0] for notice in notices] == ["'Trips' was skipped as a title"]
+    assert [notice.split(": ")[1].split(";")[0] for notice in notices] == ["'Trips' was skipped"]
 
 
 def test_sheets_and_ranges_can_be_chosen(notices):
@@ -45,7 +46,7 @@ def test_sheets_and_ranges_can_be_chosen(notices):
     sheets, ranges = {"flow": "new", "coordinates": 3}, {"flow": "B2:D4", "coordinates": "$F$2:$H$4"}
     problem = read_problem(instance=path, sheet=sheets, range=ranges, notify=notices.append)
     assert (problem.cost([0, 1]), notices) == (15, [])
-    assert problem.reading.tables[0].source == "plan.xlsx, sheet 'New', range B2:D4"
+    assert problem.reading.tables[0].source == "plan.xlsx, sheet 'New'"
     with pytest.raises(InputError, match="has no sheet 'Newer'; it has 'Sheet', 'Old', 'New'"):
         read_problem(flow=path, distance=path, sheet={"distance": "Newer"})
 
@@ -55,18 +56,26 @@ def test_a_sheet_that_is_not_read_is_named(notices):
     assert "the sheet 'Costs' was skipped" in notices[0]
 
 
-def test_a_sheet_of_any_name_serves_as_one_table(save, notices):
-    path = workbook(Notes=[["See the next sheet"]], Data=FLOW, Old=POINTS)
+def test_the_only_sheet_with_a_table_is_read_whatever_its_name(save, notices):
+    path = workbook(Notes=[["See the next sheet"]], Data=FLOW)
     problem = read_problem(flow=path, distance=save("d.csv", "0,1\n1,0"), notify=notices.append)
     assert problem.flow.tolist() == [[0, 1.234], [3, 0]]
-    assert "'Data'" in notices[0]
+    with pytest.raises(InputError, match="--sheet flow=Data; .*--sheet flow=Old"):
+        read_problem(flow=workbook(Data=FLOW, Old=POINTS), distance="d.csv")
+
+
+def test_the_groups_that_pandas_merges_hold_for_each_of_their_rows():
+    trips = pd.DataFrame({"from": list("AAB"), "to": list("BCC"), "trips": [5, 4, 20]})
+    trips.groupby(["from", "to"]).sum().to_excel("trips.xlsx", engine="openpyxl")
+    problem = read_problem(flow="trips.xlsx", distance=np.ones((3, 3)))
+    assert problem.flow.tolist() == [[0, 5, 4], [0, 0, 20], [0, 0, 0]]
 
 
 @pytest.mark.parametrize(
     ("cell", "cause"),
     [
         ("=1+1", "no saved value"),
-        ("#DIV/0!", "not a finite number"),
+        ("#DIV/0!", "holds the error"),
         (datetime.date(2024, 1, 2), "2024-01-02"),
     ],
 )

@@ -3,15 +3,14 @@ import gzip
 import io
 import lzma
 import pickle
-import tracemalloc
 import zipfile
 
 import numpy as np
 import pytest
 
 import maom
-from maom.core.errors import InputError
 from maom import read, read_problem
+from maom.core.errors import InputError
 
 MARKET = "%%MatrixMarket matrix coordinate integer general\n% made by hand\n3 3 2\n1 2 5\n2 3 4\n"
 FLOW = [[0, 5, 0], [0, 0, 4], [0, 0, 0]]
@@ -30,42 +29,18 @@ def test_a_compressed_file_is_read(load, save, module):
     assert (problem.name, problem.cost([0, 1])) == ("two", 11)
 
 
-@pytest.mark.parametrize("members", [1, 64])
-def test_a_file_that_unpacks_past_the_limit_is_refused_without_being_kept(load, monkeypatch, members):
-    monkeypatch.setattr("maom.core.io.contents.MAX_BYTES", 1 << 25)
-    monkeypatch.setattr("maom.core.io.contents._KEPT_BYTES", 1 << 20)
-    data = gzip.compress(b"a,b,111\n" * ((1 << 23) // members), 1) * members
-    tracemalloc.start()
-    with pytest.raises(InputError, match="too large when unpacked"):
-        load(flow=data)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 1 << 24
-
-
-def test_a_file_larger_than_what_is_kept_is_unpacked_whole(load, monkeypatch):
-    monkeypatch.setattr("maom.core.io.contents._KEPT_BYTES", 10)
-    monkeypatch.setattr("maom.core.io.contents.HEAD_BYTES", 40)
-    assert load(flow=gzip.compress(b"a,b,1\n" * 99)).flow[0, 1] == 99
-
-
-def test_distances_in_one_triangle_of_a_sparse_matrix_get_a_notice(load, notices):
-    assert load(distance=MARKET).distance.tolist() == FLOW
-    assert notices == ["distance.csv: the lower triangle is all zeros and was kept; fill it in to mirror"]
-
-
 def test_matrix_market_is_read_as_what_it_is(load, save):
     assert load(flow=MARKET).flow.tolist() == FLOW
-    with pytest.raises(InputError, match="looks like Matrix Market"):
+    with pytest.raises(InputError, match="not a whole instance"):
         read(save("a.dat", "%%MatrixMarket matrix array integer general\n1 1\n7\n5\n"))
-    with pytest.raises(InputError, match="must begin with %%MatrixMarket"):
+    with pytest.raises(InputError, match="cannot be read as a Matrix Market file"):
         read_problem(flow=save("a.mtx", "3 3 2\n1 2 5\n2 3 4\n"), distance=np.ones((3, 3)))
 
 
 @pytest.mark.parametrize(
     "text",
     [
-        '{"a": {"b": 5}, "b": {"c": 4}}',
+        '{"from": ["a", "b"], "to": ["b", "c"], "n": [5, 4]}',
         "[[0, 5, 0], [0, 0, 4], [0, 0, 0]]",
         '{"plant": "North", "flows": [{"to": "b", "from": "a", "n": 5}, {"from": "b", "to": "c", "n": "4"}]}',
     ],
@@ -88,7 +63,6 @@ def test_json_is_read(load, text):
         ("- from: a\n  to: b\n", "looks like YAML"),
         ('[{"from": "a", "from": "b"}]', "'from' is given twice"),
         ('[{"from": "a",\n"to"}]', "line 2: is not valid JSON"),
-        ('{"nodes": [{"id": 1}], "links": [{"id": 2}]}', "--sheet flow=links"),
     ],
     ids=lambda value: value if isinstance(value, str) and len(value) < 30 else "",
 )

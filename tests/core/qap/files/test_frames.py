@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from maom.core.errors import InputError
 from maom import read_problem
+from maom.core.errors import InputError
 from maom.core.qap.model import QAP
 
 TRIPS = pd.DataFrame({"from": ["Saw", "Saw", "Drill"], "to": ["Drill", "Paint", "Paint"], "n": [5, 4, 20]})
@@ -49,9 +49,9 @@ def test_json_from_pandas_gives_the_same_flows(save, orient):
     assert flows(read_problem(flow=save("trips.json", text), distance=ONES)) == FLOWS
 
 
-def test_a_guess_about_a_frame_is_a_warning_and_an_option_settles_it(notices):
+def test_a_skipped_column_is_a_warning_and_an_option_chooses_it(notices):
     frame = TRIPS.assign(cost=[1, 2, 3])
-    with pytest.warns(UserWarning, match="from column 'n', not 'cost'"):
+    with pytest.warns(UserWarning, match="column 'cost' was skipped"):
         QAP(frame, ONES)
     problem = read_problem(
         flow=frame, distance=ONES, columns={"flow": ["from", "to", "cost"]}, notify=notices.append
@@ -95,7 +95,10 @@ def test_an_index_of_numbers_or_of_two_levels_is_never_data():
 
 def test_a_facility_may_be_called_sum():
     names = ["Add", "Halve", "Sum"]
-    assert QAP(pd.DataFrame([[0, 1, 3], [4, 0, 2], [1, 2, 0]], names, names), ONES).size == 3
+    frame = pd.DataFrame([[0, 1, 3], [4, 0, 2], [1, 2, 0]], names, names)
+    with pytest.raises(InputError, match="--no-totals"):
+        QAP(frame, ONES)
+    assert read_problem(flow=frame, distance=ONES, no_totals=True).size == 3
 
 
 def test_a_frame_of_rooms_has_its_axes_by_title():

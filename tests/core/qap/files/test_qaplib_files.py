@@ -1,7 +1,7 @@
 import pytest
 
-from maom.core.errors import InputError
 from maom import read, read_problem
+from maom.core.errors import InputError
 
 BODY = "0 1 2\n3 0 4\n5 6 0\n\n0 7 8\n7 0 9\n8 9 0\n"
 
@@ -28,9 +28,8 @@ def test_every_layout_gives_the_same_instance(save, text):
     )
 
 
-def test_a_third_matrix_is_the_linear_cost_and_notices_default_to_warnings(save):
-    with pytest.warns(UserWarning, match="linear cost"):
-        assert read(save("a.dat", "1\n2\n3\n4.5\n")).cost([0]) == 10.5
+def test_a_third_matrix_is_the_linear_cost(save):
+    assert read(save("a.dat", "1\n2\n3\n4.5\n")).cost([0]) == 10.5
 
 
 def test_extras_combine_with_an_instance(save):

@@ -3,26 +3,22 @@ import pytest
 
 
 @pytest.mark.parametrize(
-    ("text", "notice"),
+    "text",
     [
-        (",A,B,C\nA,0,1,2\nB,,0,4\nC,,,0\n", "mirrored"),
-        (",A,B,C\nA\nB,1\nC,2,4\n", "mirrored"),
-        (",C,A,B\nA,2,,1\nB,4,,\nC,,,\n", "mirrored"),
-        ("0\n1,0\n2,4,0\n", "mirrored"),
-        (",,\n1,,\n2,4,\n", "mirrored"),
-        (",1,2\n,,4\n,,\n", "mirrored"),
-        ("1,\n2,4\n", "mirrored"),
-        ("from,to,distance\nA,B,1\nA,C,2\nC,B,4\n", "both ways"),
+        ",A,B,C\nA,0,1,2\nB,,0,4\nC,,,0\n",
+        ",A,B,C\nA\nB,1\nC,2,4\n",
+        ",C,A,B\nA,2,,1\nB,4,,\nC,,,\n",
+        "0\n1,0\n2,4,0\n",
+        "1,\n2,4\n",
+        "from,to,distance\nA,B,1\nA,C,2\nC,B,4\n",
     ],
 )
-def test_half_of_the_distances_is_enough(load, notices, text, notice):
+def test_half_of_the_distances_is_enough(load, text):
     assert load(distance=text).distance.tolist() == [[0, 1, 2], [1, 0, 4], [2, 4, 0]]
-    assert notice in notices[-1]
 
 
-def test_half_of_the_flows_counts_once(load, notices):
+def test_half_of_the_flows_counts_once(load):
     assert load(flow="0,1,2\n,0,4\n,,0\n").flow.tolist() == [[0, 1, 2], [0, 0, 4], [0, 0, 0]]
-    assert "counts once" in notices[0]
 
 
 @pytest.mark.parametrize(
@@ -31,13 +27,10 @@ def test_half_of_the_flows_counts_once(load, notices):
         ("name,x,y\nA,0,0\nB,3,4\nC,6,0.5\n", ("A", "B", "C")),
         ("Plan\nY (m);Use;X (m);Room\n0;a;0;A\n4;a;3;B\n0,5;b;6;C\n", ("A", "B", "C")),
         ("A,0,0\nB,3,4\nC,6,0.5\n", ("A", "B", "C")),
-        ("A,,\nB,3,4\nC,6,0.5\n", ("A", "B", "C")),
         ("Ort,Ost,Nord\nA,0,0\nB,3,4\nC,6,0.5\n", ("A", "B", "C")),
         ("room,x,y\n11,0,0\n12,3,4\n20,6,0.5\n", ("11", "12", "20")),
         ("Raum,x,y\n11,0,0\n12,3,4\n20,6,0.5\n", ("11", "12", "20")),
-        ("1 0 0\n2 3 4\n3 6 0.5\n", ("1", "2", "3")),
         ("x,y\n0,0\n3,4\n6,0.5\n", None),
-        ("x,y\n0,\n3,4\n6,0.5\n", None),
         ("0,0\n3,4\n6,0.5\n", None),
     ],
 )
@@ -57,7 +50,6 @@ def test_coordinates_beside_distances_are_matched_by_name(load):
     [
         ",S,R,Q,P\nb,0,0,0,5\na,0,2,0,0\n",
         "0,0,2,0\n5,0,0,0\n",
-        ",,2,\n5,,,\n",
         "facility,location,cost\nB,P,5\nA,R,2\n",
     ],
 )

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from maom.core.errors import InputError
-from maom.core.qap import known
 from maom import read, read_solution
+from maom.core.errors import InputError
 from maom.core.io.solutions import format_sln
+from maom.core.qap import known
 from maom.core.qap.model import QAP
 
 PROBLEM = QAP(
@@ -71,11 +71,11 @@ def test_a_csv_without_names_counts_from_zero(save):
         ("a.json", '{"cost": NaN, "assignment": [2, 0, 1]}', "not a finite number"),
         ("a.json", '{"cost": 1}', "no assignment"),
         ("a.json", '{"assignment": [2, 0', "line 1: is not valid JSON"),
-        ("a.json", "[" * 5000, "too deep"),
-        ("a.csv", "who,where\n007,C\n", "header facility,location"),
+        ("a.json", "[" * 5000, "levels of nesting"),
+        ("a.csv", "who,where\n007,C\n", "no location is given"),
         ("a.csv", "facility,location\n007,C\n", "no location is given for facility '=Lab'"),
-        ("a.csv", "facility,location\n007,C\n007,C\n", "line 3, column 1: duplicate"),
-        ("a.csv", "facility,location\n007,D\n", "line 2, column 2: unknown location 'D'"),
+        ("a.csv", "facility,location\n007,C\n007,C\n", "line 3: duplicate"),
+        ("a.csv", "facility,location\n007,D\n", "line 2: unknown location 'D'"),
     ],
     ids=lambda value: value[:30],
 )

@@ -8,8 +8,8 @@ import openpyxl
 import pytest
 from rounds import ROUNDS
 
+from maom import read, read_problem, read_solution
 from maom.core.errors import InputError
-from maom import read_problem, read_solution
 from maom.core.qap.model import QAP
 
 PIECES = [
@@ -52,6 +52,16 @@ SAMPLES = {
     "flow.npy": [npy()],
     "flow.xlsx": [xlsx()],
     "instance.dat": [b"2 10\n\n0 1\n2 0\n\n0 3\n4 0\n"],
+    "graph.txt": [*TABLES, b"# Undirected\n4 3\n1 2 {'weight': 2}\n2 3 {}\n", b"4 3\n1 2\n2 3\n3 4\n"],
+    "graph.csv": [b"Source,Target,Type,Weight\na,b,Directed,1\nb,c,Undirected,0\n", b"% bip x\n1 1\n2 1\n"],
+    "graph.graph": [b"3 2 1\n2 5\n1 5 3 7\n2 7\n", b"3 2\n2\n1 3\n2\n"],
+    "graph.col": [b"c a\np edge 3 2\nn 1 4\ne 1 2\ne 2 3\n", b"11\np edge 4 3\n\x00\x80\xc0\x00"],
+    "graph.mtx": [b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 5\n3 2 1.5\n"],
+    "bids.csv": [
+        b'id,bidder,price,goods,xor\n1,Ann,"1,200.50",A1-A3;B,1\n2,Bo,700,C + D,\nTotal,,1900.5,,\n',
+        b"bidder,price,A,B\nAnn,5,x,\nBo,7,x,x\n",
+        b"goods 2\nbids 2\ndummy 1\n0 5 0 2 #\n1 6 1 2 #\n",
+    ],
     "solution.sln": [b"3 3\n2 3 1\n"],
     "solution.json": [b'{"format_version": 1, "cost": 3, "assignment": [2, 0, 1]}'],
     "solution.csv": [b"facility,location\n0,2\n1,0\n2,1\n"],
@@ -80,6 +90,8 @@ def test_a_damaged_file_gives_a_result_or_a_clear_error(save, notices, name):
         try:
             if role == "solution":
                 read_solution(name, QAP(np.eye(3), np.eye(3)), notify=notices.append)
+            elif role in ("graph", "bids"):
+                read(name, notify=notices.append, **{"colors": 3} if role == "graph" else {})
             else:
                 read_problem(**others | {role: name}, notify=notices.append)
         except InputError as error:
