@@ -11,6 +11,7 @@ from maom.core.errors import InputError
 from maom.core.graphs.listing import Listing, check_vertex_count, numbered
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
+from maom.core.tables.layout import has_known_titles
 from maom.core.tables.lists import Ends, Pairs
 from maom.core.tables.names import pattern_of, whole_numbers
 from maom.core.tables.numerals import is_number, is_word
@@ -70,7 +71,7 @@ def check_first_row(pairs: Pairs, ends: Ends) -> None:
     ].startswith("{"):
         return
     patterns = {pattern_of(row.at(at)) for row in block.rows for at in ends}
-    if len(patterns) > 1:
+    if len(patterns) > 1 or has_known_titles(first):
         remedies = [
             block.choices.remedy("titles", header="row"),
             block.choices.remedy("a pair", header="none"),

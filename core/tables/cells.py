@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
@@ -16,7 +17,7 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.names import Spellings
 from maom.core.tables.numerals import LARGEST_EXACT, Numerals
-from maom.core.tables.sheet import Row, Stretch
+from maom.core.tables.sheet import Converters, Row, Stretch
 
 
 @dataclass
@@ -110,39 +111,47 @@ class Cells:
         return self.is_triangle or len(row.cells) > max(needed, default=0)
 
     def _add_in_bulk(self, stretch: Stretch) -> bool:
-        """NumPy parses plain numbers itself. Each further kind of cell takes a slower way."""
-        width, numerals = len(self.block.rows[0].cells), self.numerals
+        """False if its rows must be read one by one."""
+        width = len(self.block.rows[0].cells)
         if not self._least <= width <= max(self._most, width * self.block.choices.has_range):
             return False
-        numbered = [at for at, spellings in self.texts.items() if spellings.are_numbers]
-        unused: dict[int, Any] = dict.fromkeys(set(range(width)).difference(self.texts, self.numeric), len)
-        names = unused | {at: spellings.__getitem__ for at, spellings in self.texts.items()}
-        is_stored = self.block.sheet.separator is None
-        ways: list[tuple[dict[int, Any], type[Any]]] = [
-            *[({at: read for at, read in names.items() if at not in numbered}, np.int64)]
-            * (numerals.mark != "."),
-            *[(names, np.float64)] * (numerals.mark == "." or is_stored),
-            (names | dict.fromkeys(self.numeric, numerals.__getitem__), np.float64),
-        ]
-        for converters, dtype in ways:
-            try:
-                values = stretch.array(width, converters, dtype)
-                codes = {
-                    at: values[:, at] if at in converters else spellings.of_numbers(values[:, at])
-                    for at, spellings in self.texts.items()
-                }
-            except ValueError:
-                continue
-            numbers = values[:, self._span]
-            if (
-                self.numeric
-                and self.numeric[0] not in converters
-                and (np.abs(numbers) >= LARGEST_EXACT).any()
-            ):
-                continue
-            self._add(codes, numbers)
-            return True
+        known = [(spellings, len(spellings)) for spellings in self.texts.values()]
+        for converters, dtype in self._ways(width):
+            with suppress(ValueError):
+                self._add(*self._parsed(stretch.array(width, converters, dtype), converters))
+                return True
+            for spellings, count in known:
+                spellings.keep_first(count)
         return False
+
+    def _ways(self, width: int) -> Iterator[tuple[Converters, type[Any]]]:
+        """NumPy parses plain numbers itself. Each further kind of cell takes a slower way."""
+        unused: Converters = dict.fromkeys(set(range(width)).difference(self.texts, self.numeric), len)
+        names = {at: spellings.__getitem__ for at, spellings in self.texts.items()}
+        if self.numerals.mark != ".":
+            words = {at: code for at, code in names.items() if not self.texts[at].are_numbers}
+            yield {**unused, **words}, np.int64
+        if self.numerals.mark == "." or self.block.sheet.separator is None:
+            yield {**unused, **names}, np.float64
+        yield {**unused, **names, **dict.fromkeys(self.numeric, self.numerals.__getitem__)}, np.float64
+
+    def _parsed(
+        self, values: NDArray[Any], converters: Converters
+    ) -> tuple[dict[int, NDArray[Any]], NDArray[Any]]:
+        numbers = values[:, self._span]
+        if self.numeric and self.numeric[0] not in converters and (np.abs(numbers) >= LARGEST_EXACT).any():
+            raise ValueError("a number may have lost digits")
+        if (
+            self.texts
+            and not self.numeric
+            and all(self.block.title(at) in own for at, own in self.texts.items())
+        ):
+            raise ValueError("the header may be repeated")
+        codes = {
+            at: values[:, at] if at in converters else spellings.of_numbers(values[:, at])
+            for at, spellings in self.texts.items()
+        }
+        return codes, numbers
 
     def _add(self, codes: Mapping[int, NDArray[Any]], numbers: NDArray[Any]) -> None:
         rows = slice(self._height, self._height + len(numbers))

@@ -11,6 +11,7 @@ from maom.core.tables.block import Block
 from maom.core.tables.choices import column_at
 from maom.core.tables.labels import fold
 from maom.core.tables.layout import has_known_titles, recurs, stands_over_numbers
+from maom.core.tables.names import pattern_of
 from maom.core.tables.numerals import is_word
 
 MOST_REMEDIES = 8
@@ -38,8 +39,11 @@ def with_header(block: Block) -> Block:
     is_titled = has_known_titles(first) and (
         is_over_numbers or words in (first.filled[:12], first.filled[:-1])
     )
-    if (is_titled and is_over_numbers) or (
-        (is_titled or is_over_numbers) and not any(recurs(word, others) for word in words[:2])
+    # Among names such as a and b, or C1 and C2, the first two are no titles.
+    is_like_others = all(pattern_of(row.at(0)) == pattern_of(first.at(0)) for row in others)
+    is_new = not any(recurs(word, others) for word in words[:2])
+    if (is_over_numbers and (is_titled or is_new)) or (
+        is_titled and is_new and not (is_like_others and len(first.at(0)) < 4)
     ):
         return block.headed()
     return block

@@ -83,7 +83,7 @@ def _with_empty_lines(block: Block, table: PairTable) -> Block:
         is_blank(row[at]) or not row[at].strip("0.,xX") for at, row in enumerate(cells)
     )
     is_solid = block.columns[-1] - block.columns[0] + 1 == shape[1]
-    if shape == (len(spanned), width) or (
+    if shape == (last - first + 1, width) or (
         has_diagonal and is_solid and (last - first + 1 != width or width == shape[1])
     ):
         return block
@@ -138,7 +138,7 @@ def _squared(block: Block, columns: list[int]) -> tuple[Block, bool]:
 
 
 def _with_diagonal(grid: Labelled, block: Block, table: PairTable) -> Labelled:
-    """A triangle with no names may have been written without its diagonal. No place is at a distance from itself."""
+    """A triangle with no names may lack its diagonal, which shows in distances, as theirs is 0."""
     values = grid.values
     if len(values) != values.shape[1] or len(values) < 2:
         return grid

@@ -196,8 +196,10 @@ def _first_row(rows: list[Row], gaps: set[int]) -> int:
             continue
         if len(below) > 1 and _are_units(below[0], row, below[1:]):
             below = below[1:]
+        # Of two rows that are as good, the first is a title, unless the second may be mistyped data.
+        has_digits = any(cell[:1].isdecimal() for cell in row.cells[:_FIRST_COLUMNS])
         is_clear = row.line in gaps or stands_over_numbers(row, below)
-        if (score := _header_score(row, below)) >= max(most, 1) and (
+        if (score := _header_score(row, below)) >= max(most + has_digits, 1) and (
             is_clear or all(_is_shorter(title, row) for title in rows[start:at])
         ):
             best, most = at, score
@@ -252,7 +254,9 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     ((length, count),) = Counter(len(each.cells) for each in below).most_common(1)
     is_odd = 2 * count > len(below) and len(row.cells) != length
     if any(map(is_word, cells)):
-        is_header = _header_score(row, below) and (len(row.cells) < length or all(map(meaning_of, cells)))
+        is_header = _header_score(row, below) and (
+            len(row.cells) < length or all(map(meaning_of, cells)) or are_paired(*cells[:2])
+        )
         return (
             is_odd
             and not is_header
@@ -332,8 +336,9 @@ def _with_corner(rows: list[Row], sheet: Sheet) -> list[Row]:
     is_side = side[:9] in (list(map(str, range(first, first + len(side[:9])))) for first in (0, 1)) or (
         is_word(side[0]) and meaning_of(header.at(0)) not in ("from", "name", "place", "bidder", "price")
     )
+    is_even = len({len(row.cells) for row in body}) == 1
     is_header = header.at(0) and (is_word(header.at(0)) or header.cells[:3] == side[:3])
-    if is_header and (header.at(0) in side or (is_side and all(map(is_word, header.cells)))):
+    if is_header and (header.at(0) in side or (is_side and is_even and all(map(is_word, header.cells)))):
         return [Row(header.line, ["", *header.cells]), *body]
     return rows
 

@@ -98,7 +98,7 @@ def possible_ends(block: Block, table: PairTable) -> list[Ends]:
 
 
 def _could_count_rows(block: Block, columns: list[int]) -> bool:
-    """Whether the first of these columns of numbers could hold row numbers or times, and the next two the names."""
+    """Whether the first column could hold row numbers or times, and the next two the names."""
     first, second, third, *others = columns
     numbers, names = (whole_numbers(block.cells(at)) for at in (first, second))
     if len(numbers) < 4 or numbers != sorted(numbers) or not _share_names(block, second, third):

@@ -41,6 +41,12 @@ class Spellings(dict[str, int]):
             raise ValueError(cell.cause)
         return self[cell.written if isinstance(cell, Padded) else cell]
 
+    def keep_first(self, count: int) -> None:
+        """Forget the others, which came from rows that were split wrongly."""
+        while len(self) > count:
+            self.popitem()
+        self._by_number[self._by_number >= count] = -1
+
     def of_numbers(self, numbers: NDArray[Any]) -> NDArray[np.int32]:
         least, largest = int(numbers.min(initial=0)), int(numbers.max(initial=0))
         if least < 0 or largest > _LARGEST_LOOKED_UP:
@@ -106,7 +112,7 @@ def name_key(name: str, is_case_kept: bool = False) -> str:
 
 def pattern_of(name: str) -> str:
     """The same for names of one series, such as R1 and R12, or A and B."""
-    return re.sub(r"\d+", "0", name) if len(name) > 1 else "a"
+    return re.sub(r"\d+", "0", name) if len(name) > 1 else "A" if name.isupper() else "a"
 
 
 def skeleton(name: str) -> str:

@@ -18,7 +18,7 @@ _SYNONYMS = {
     "closeness rating ratings",
     "quantity": "quantity qty units menge anzahl quantité cantidad",
     "distance": "distance distances dist length metres meters km miles minutes duration entfernung distanz",
-    "cost": "cost costs kosten linear",
+    "cost": "cost costs kosten",
     "score": "score similarity",
     "amount": "amount betrag montant importe",
     "value": "value valuation revenue payment wert valeur valor",
@@ -32,8 +32,6 @@ _SYNONYMS = {
     "name": "name names nom nombre",
     "place": "location room site slot bay desk city raum ort label key position",
     "facility": "facility department dept",
-    "coordinates": "coordinates coords points locations rooms",
-    "placement": "placement assignment",
     "direction": "direction directed undirected bidirectional oneway twoway way ways both richtung return "
     "back reverse symmetric via",
     "type": "type",
@@ -47,6 +45,7 @@ _SYNONYMS = {
     "合計 合计 总计 Σ",
 }
 _MEANINGS = {word.casefold(): meaning for meaning, words in _SYNONYMS.items() for word in words.split()}
+_OTHER_NAMES = {"coordinates": "coord", "placement": "assignment"}
 _AXES = ("x", "y", "z", "latitude", "longitude")
 _MEASURES = {"flow", "weight", "distance", "cost", "time", "quantity"}
 _NAMED = {"place", "facility", "bidder", "goods", "floor"}
@@ -105,6 +104,6 @@ def says_total(label: str) -> bool:
 
 def is_named_for(title: str, role: str) -> bool:
     """Whether a sheet or a caption, such as "Distances 2024", names the table."""
-    return (meaning := meaning_of(role)) is not None and any(
-        _MEANINGS.get(w) == meaning for w in words(title)
+    return any(
+        word.removesuffix("s") in (role.removesuffix("s"), _OTHER_NAMES.get(role)) for word in words(title)
     )

@@ -29,7 +29,7 @@ READ = [
     ("good-split-at-ampersand", "bids.csv", (3, 240)),
     ("hash-vertex-vanishes", "g.edges", (4, 4, 3)),
     ("header-as-edge", "clashes.csv", (4, 4, 3)),
-    ("id-as-amount", f"--flow trips.csv {ROOMS}", (3, 40)),
+    ("id-as-amount", f"--flow trips.csv {ROOMS}", (3, 60)),
     ("metis", "g.graph", (4, 5, 3)),
     ("metis-ring", "ring6.graph", (6, 6, 2)),
     ("numbered-chart-read-as-data", PLANT, (4, 2280)),

@@ -18,7 +18,7 @@ from maom.core.tables.choices import Choices, mentions, table_choices
 from maom.core.tables.layout import find_block
 from maom.core.tables.sources import format_of, open_sheet
 from maom.core.tables.sources.workbook import sheet_titles
-from maom.core.tables.titles import is_named_for
+from maom.core.tables.titles import is_named_for, meaning_of
 
 ROLE = "bids"
 _FOR_CATS = ("encoding", "one_per_bidder", "format")
@@ -68,6 +68,5 @@ def holds_bids(file: InputFile, given: Given) -> bool:
                 return True
     except InputError:
         # Its reader will say what is wrong with a table that has the titles.
-        words = re.findall(r"\w+", file.head_text[:1000])
-        return all(any(is_named_for(word, role) for word in words) for role in ("price", "goods"))
+        return {"price", "goods"} <= set(map(meaning_of, re.findall(r"\w+", file.head_text[:1000])))
     return False

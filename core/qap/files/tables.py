@@ -173,14 +173,17 @@ def _read_linear(
     table = PairTable(_COSTS, sides=(Side(rows.size, rows.has), Side(locations.size, locations.has)))
     found = read_crossed(given, table, choices, notes)
     if isinstance(found, Labelled):
-        linear, columns = replace(_as_positions(found, rows, locations), numbered=numbered_sides(given)), []
+        linear = replace(_as_positions(found, rows, locations), numbered=numbered_sides(given))
         flow = _with_others(flow, linear.rows)
     else:
         costs = as_sparse(found, (rows.size, locations.size), rows.index, locations.index)
-        linear, columns = Labelled(costs, found.cells.block.source), found.titles
+        linear = Labelled(costs, found.cells.block.source)
     height, width = linear.values.shape
     content = f"the costs of {counted(height, 'facility', 'facilities')} at {counted(width, 'location')}"
-    notes.record("linear", linear.source, content, columns)
+    if isinstance(found, Labelled):
+        _record("linear", found, content, notes)
+    else:
+        notes.record("linear", linear.source, content, found.titles)
     return linear, flow
 
 

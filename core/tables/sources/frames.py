@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -32,19 +33,18 @@ class _Rows:
         return self.most_rows
 
     def array(self, width: int, converters: Converters, dtype: type[Any]) -> NDArray[Any]:
-        values = np.empty((self.most_rows, width), dtype, order="F")
-        for at, column in enumerate(self._own()):
-            if converters.get(at) is len:
-                continue
-            if column.dtype.kind in "iu" or (column.dtype.kind == "f" and dtype is np.float64):
-                if at not in converters:
-                    values[:, at] = column
-                    continue
-            elif at not in converters or not all(type(cell) is str for cell in column):
-                raise ValueError("it holds other values than plain numbers or text")
-            if column.dtype.kind == "f":
-                raise ValueError("its fractions must not be read as text")
-            values[:, at] = list(map(converters[at], map(str, column.tolist())))
+        values, own = np.empty((self.most_rows, width), dtype, order="F"), self._own()
+        for at in (at for at in range(width) if at not in converters):
+            if own[at].dtype.kind not in ("iuf" if dtype is np.float64 else "iu"):
+                raise ValueError("it holds other values than plain numbers")
+            values[:, at] = own[at]
+        texts = [at for at, convert in converters.items() if convert is not len]
+        if any(own[at].dtype.kind not in "iu" and set(map(type, own[at])) != {str} for at in texts):
+            raise ValueError("it holds other values than whole numbers or text")
+        # Row by row, as names are numbered in the order in which they first appear.
+        columns = [map(converters[at], map(str, own[at].tolist())) for at in sorted(texts)]
+        cells = np.fromiter(chain.from_iterable(zip(*columns, strict=True)), dtype)
+        values[:, sorted(texts)] = cells.reshape(self.most_rows, len(texts))
         return values
 
     def _own(self) -> list[NDArray[Any]]:

@@ -136,6 +136,13 @@ def test_one_table_in_many_forms(read, text, notice):
     assert notice in notices if notice else not notices
 
 
+def test_goods_that_split_as_evenly_as_the_cells_need_the_separator(read):
+    text = "Ann,100,1;2;3\nBo,70,2;3;4\n"
+    with pytest.raises(InputError, match="--separator bids=,"):
+        read(text, one_per_bidder=True)
+    assert listed(read(text, separator="bids=,"))[1] == ("Bo", 70, {"2", "3", "4"})
+
+
 def test_a_workbook_is_read_as_it_shows(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Notes", "on the sale"])

@@ -48,7 +48,7 @@ def test_sheets_and_ranges_can_be_chosen(notices):
     assert (problem.cost([0, 1]), notices) == (15, [])
     assert problem.reading.tables[0].source == "plan.xlsx, sheet 'New'"
     with pytest.raises(InputError, match="has no sheet 'Newer'; it has 'Sheet', 'Old', 'New'"):
-        read_problem(flow=path, distance=path, sheet={"distance": "Newer"})
+        read_problem(flow=path, distance=path, sheet={"flow": "Newer"})
 
 
 def test_a_sheet_that_is_not_read_is_named(notices):
@@ -60,7 +60,7 @@ def test_the_only_sheet_with_a_table_is_read_whatever_its_name(save, notices):
     path = workbook(Notes=[["See the next sheet"]], Data=FLOW)
     problem = read_problem(flow=path, distance=save("d.csv", "0,1\n1,0"), notify=notices.append)
     assert problem.flow.tolist() == [[0, 1.234], [3, 0]]
-    with pytest.raises(InputError, match="--sheet flow=Data; .*--sheet flow=Old"):
+    with pytest.raises(InputError, match=r"--sheet flow=Data; .*--sheet flow=Old"):
         read_problem(flow=workbook(Data=FLOW, Old=POINTS), distance="d.csv")
 
 

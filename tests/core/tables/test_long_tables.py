@@ -73,6 +73,18 @@ def test_a_long_table_gives_what_it_would_give_row_by_row(save, shorten):
     assert read > ROUNDS
 
 
+@pytest.mark.parametrize(
+    ("head", "row", "names"),
+    [
+        ("", "(0, 0) (0, 1) {}\n", ("(0, 0)", "(0, 1)")),
+        ("source,target\n", "a,b\n" * 50 + "source,target\n", ("a", "b")),
+    ],
+)
+def test_rows_that_numpy_would_misread_add_no_name(save, shorten, head, row, names):
+    shorten()
+    assert outcome(save("flow.csv", head + row * 300))[0] == names
+
+
 def test_long_reading_reports_how_far_it_has_come(save, shorten):
     shorten()
     reports = []

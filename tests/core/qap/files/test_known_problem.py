@@ -59,9 +59,9 @@ def mistype_a_number(rng, table):
 
 def lose_a_cell(rng, table):
     """In a list, a row with a name missing."""
-    if table.is_list and "letter pairs" not in table.habits:
-        row = rng.choice([row for row in table.rows[table.has_header :] if str(row[1]) in table.names])
-        row[1] = None
+    rows = [row for row in table.rows[table.has_header :] if table.is_list and row[1] in table.names]
+    if rows:
+        rng.choice(rows)[1] = None
 
 
 @pytest.mark.parametrize("damage", [mistype_a_number, lose_a_cell])
