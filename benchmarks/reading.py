@@ -35,7 +35,7 @@ def watch():
 
 points = np.argwhere(np.ones((40, 50)))
 threading.Thread(target=watch).start()
-began = time.thread_time()
+began = time.process_time()
 try:
     if who == "pandas":
         kept = pandas.read_csv(path, sep=" " if path.endswith(".edges") else ",")
@@ -47,7 +47,7 @@ except maom.InputError as error:
     assert "too large" in str(error) or "goes on past" in str(error), error
 finally:
     done.set()
-print(time.thread_time() - began, (max(peak, process.memory_info().rss) - before) / 1e6)
+print(time.process_time() - began, (max(peak, process.memory_info().rss) - before) / 1e6)
 """
 
 

@@ -21,6 +21,7 @@ FilePath = str | os.PathLike[str]
 
 PIECE = 1 << 20
 """How many bytes or characters are read at once."""
+HEAD_TEXT = 1 << 16
 _UNICODE = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 _ENCODINGS = [*_UNICODE, "cp1252"]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1b-\x1f]")
@@ -73,7 +74,7 @@ class InputFile:
     @cached_property
     def head_text(self) -> str:
         """The beginning, decoded well enough to tell its format."""
-        return re.sub("\r\n?", "\n", self.head[: 1 << 16].decode(self.encoding, "replace").lstrip("\ufeff"))
+        return re.sub("\r\n?", "\n", self.head[:HEAD_TEXT].decode(self.encoding, "replace").lstrip("\ufeff"))
 
     @cached_property
     def format(self) -> str | None:
@@ -104,7 +105,7 @@ class InputFile:
         """The text as runs of whole lines, each with the number of its first line."""
         if name := binary_format(self.head, self.source):
             raise InputError(f"{self}: is in the format {name}, which is not read here; save it as .csv")
-        if not self.head_text.strip() and len(self.head) < 1 << 16:
+        if not self.head_text.strip() and len(self.head) < HEAD_TEXT:
             raise InputError(f"{self}: is empty")
         line, length = 1, 0
         with self._unpacked() as file:

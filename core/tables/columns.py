@@ -40,11 +40,12 @@ def with_header(block: Block) -> Block:
         is_over_numbers or words in (first.filled[:12], first.filled[:-1])
     )
     # Among names such as a and b, or C1 and C2, the first two are no titles.
-    is_like_others = all(pattern_of(row.at(0)) == pattern_of(first.at(0)) for row in others)
+    side = block.columns[0]
+    is_like_others = len(first.at(side)) < 4 and all(
+        pattern_of(row.at(side)) == pattern_of(first.at(side)) for row in others
+    )
     is_new = not any(recurs(word, others) for word in words[:2])
-    if (is_over_numbers and (is_titled or is_new)) or (
-        is_titled and is_new and not (is_like_others and len(first.at(0)) < 4)
-    ):
+    if (is_over_numbers and (is_titled or is_new)) or (is_titled and is_new and not is_like_others):
         return block.headed()
     return block
 

@@ -215,7 +215,7 @@ class _Shape:
         likeliest, corner = self.likeliest, self._corner
         is_framed = (
             (not corner or is_word(corner))
-            and self.width > 1
+            and self.width > 1 < len(self._rows)
             and all(self._side[:-1])
             and all(self._top[:-1])
         )

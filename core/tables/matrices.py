@@ -53,9 +53,11 @@ class Labelled:
         """The values in the order of the axes, matched by name where there are labels."""
         values = self.values
         if down := self.rows or self._numbers(0, rows):
-            values = values[rows.positions(down, self.source)]
+            order = rows.positions(down, self.source)
+            values = values if _is_in_order(order) else values[order]
         if across := self.columns or self._numbers(1, columns):
-            values = values[:, columns.positions(across, self.source)]
+            order = columns.positions(across, self.source)
+            values = values if _is_in_order(order) else values[:, order]
         if values.shape != (rows.size, columns.size):
             raise InputError(
                 f"{self.source}: must be {rows.size} x {columns.size}, a row for each {rows.noun}, "
@@ -66,6 +68,10 @@ class Labelled:
     def _numbers(self, side: int, axis: Axis) -> list[str] | None:
         numbers = list(map(str, range(self.values.shape[side]))) if self.numbered[side] else []
         return numbers if numbers and set(numbers) == set(axis.names or ()) else None
+
+
+def _is_in_order(positions: Matrix) -> bool:
+    return bool((np.diff(positions) > 0).all())
 
 
 def is_frame(data: object) -> bool:
@@ -116,6 +122,8 @@ def check_size(size: int, source: str, limit: int = MAX_SIZE) -> None:
 def as_matrix(data: Any, source: str) -> Labelled:
     """A private copy of `data`: int64 when every entry is whole, else float64. A sparse one stays sparse."""
     if isinstance(data, Labelled):
+        if isinstance(data.values, np.ndarray) and data.values.dtype == np.int64 and data.values.size:
+            return data  # A reader made it, so it is private already.
         return replace(data, values=as_matrix(data.values, data.source).values)
     if is_sparse(data):
         return Labelled(_sparse_numbers(data, source), source)

@@ -9,13 +9,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from maom.core.errors import InputError
-from maom.core.io.contents import InputFile
+from maom.core.io.contents import HEAD_TEXT, InputFile
 from maom.core.io.progress import report_progress
 from maom.core.io.reading import Notes
 from maom.core.io.text import quote
 from maom.core.tables.matrices import Labelled, Matrix, check_size
 
 _TITLE = re.compile(r"\s*[^\W\d]")
+_NUMBER = re.compile(r"[-+\u2212]?[\d.]+([eE][-+]?\d+)?")
 _WORDS_AT_ONCE = 1 << 20
 
 
@@ -39,25 +40,26 @@ def lines_of_numbers(file: InputFile, notes: Notes, separators: str = "") -> Ite
 
 def looks_like_qaplib(file: InputFile) -> bool:
     """By its suffix, or by a size with two matrices of numbers after it."""
-    lines = [words for line in file.head_text.split("\n") if (words := re.split("[#%]", line)[0].split())]
+    if file.format is not None:
+        return False
+    texts = (line.partition("#")[0].partition("%")[0] for line in file.head_text.split("\n"))
+    lines = list(filter(None, map(str.split, texts)))
     lines = lines[1:] if lines and _TITLE.match(lines[0][0]) else lines
-    if file.format or not lines or not re.fullmatch("[0-9]{1,9}", lines[0][0]):
-        return (
-            file.format is None
-            and file.suffix in (".dat", ".qap")
-            and not any(re.search("[,;]", "".join(line)) for line in lines[:3])
-        )
-    size, numbers = int(lines[0][0]), [word for line in lines[1:] for word in line]
-    odd = sum(not re.fullmatch(r"[-+\u2212]?[\d.]+([eE][-+]?\d+)?", word) for word in numbers)
-    if file.suffix in (".dat", ".qap") or 10 * odd > len(numbers):
-        return file.suffix in (".dat", ".qap")
-    cells, is_cut = size * size, len(file.head) > len(file.head_text) + file.head.count(b"\r") + 4 >= 1 << 15
+    numbers = [word for line in lines[1:] for word in line]
+    are_numbers = 10 * sum(not _NUMBER.fullmatch(word) for word in numbers[:100]) <= len(numbers[:100])
+    has_size = bool(lines) and re.fullmatch("[1-9][0-9]{0,8}", lines[0][0]) is not None
+    if file.suffix in (".dat", ".qap"):
+        return has_size or not any("," in word or ";" in word for word in numbers[:10])
+    if not (has_size and are_numbers and numbers):
+        return False
+    cells = int(lines[0][0]) ** 2
     if len(numbers) in (2 * cells, 3 * cells):
-        return size > 0 and (len(lines[0]) == 1 or (size > 1 and "0" in numbers[:cells]))
-    is_wide = len(lines[0]) <= 3 < min(map(len, lines[1:3]), default=0) and len(lines[1]) == len(
-        lines[2 % len(lines)]
-    )
-    return len(lines[0]) + len(numbers) == 2 * cells + 1 or (is_wide and (is_cut or len(numbers) > cells))
+        # The first line of a list of edges has two numbers too, but its vertices seldom include 0.
+        return len(lines[0]) == 1 or (cells > 1 and "0" in numbers[:cells])
+    # A long or damaged file shows by its rows, which are longer than its first line and than an edge.
+    has_rows = len(lines) > 2 and len(lines[0]) <= 3 < len(lines[1]) == len(lines[2])
+    is_long = len(file.head) > HEAD_TEXT
+    return len(lines[0]) + len(numbers) == 2 * cells + 1 or (has_rows and (is_long or len(numbers) > cells))
 
 
 def read_dat(file: InputFile, notes: Notes) -> tuple[Labelled, Labelled, Labelled | None]:
