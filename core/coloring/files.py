@@ -22,7 +22,7 @@ from maom.core.qap.files.qaplib import looks_like_qaplib
 from maom.core.tables.choices import Choices, mentions, table_choices
 from maom.core.tables.columns import with_header
 from maom.core.tables.layout import find_block
-from maom.core.tables.lists import possible_amounts, possible_ends
+from maom.core.tables.lists import holds_attributes, possible_amounts, possible_ends
 from maom.core.tables.sources import format_of, open_sheet
 
 ROLE = "graph"
@@ -46,7 +46,7 @@ def read_graph(file: InputFile, given: Given, notes: Notes) -> tuple[int, NDArra
 
 
 def holds_graph(file: InputFile, given: Given) -> bool:
-    """A table with amounts could be a flow, so it is a graph only if its name or an option says so."""
+    """A table with more than the two names is a graph only if its suffix or an option says so."""
     if mentions(given, ROLE) or isinstance(given.get("header"), bool):
         return True
     if file.suffix in _SUFFIXES or file.format in GRAPH_FORMATS:
@@ -66,7 +66,13 @@ def holds_graph(file: InputFile, given: Given) -> bool:
         )
     except InputError:
         return False
-    found = possible_ends(block, EDGES)
     is_ragged = could_be_metis(file) and len({len(row.cells) for row in block.rows}) > 1
     is_stated = any(cell.lower() in ("directed", "undirected") for cell in block.rows[0].cells)
-    return is_ragged or is_stated or (bool(found) and not possible_amounts(block, found[0], EDGES))
+    if is_ragged or is_stated or not (found := possible_ends(block, EDGES)):
+        return is_ragged or is_stated
+    spare = [
+        at for at in block.columns if at not in found[0] and block.meaning(at) not in ("id", "time", "note")
+    ]
+    return not possible_amounts(block, found[0], EDGES) and not any(
+        block.varies(at) and not holds_attributes(block, at) for at in spare
+    )

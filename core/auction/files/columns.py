@@ -10,11 +10,12 @@ from maom.core.io.text import listed
 from maom.core.tables.block import Block
 from maom.core.tables.columns import chosen_columns, only, titled, with_header
 from maom.core.tables.names import counts_up
-from maom.core.tables.numerals import is_blank, is_cross
+from maom.core.tables.numerals import is_blank, is_cross, is_number
 from maom.core.tables.titles import says_total, words
 
 _PRICES = ("price|amount", "bid", "value|total|cost")
 _BIDDERS = ("bidder", "name")
+_LIST = re.compile(r"\w{1,20}( \w{1,20})?( ?[;|+,] ?\w{1,20}( \w{1,20})?)+")
 _SELLERS = {
     "supplier",
     "vendor",
@@ -60,17 +61,13 @@ def are_bids(block: Block) -> bool:
         return False
     if titled(block, _PRICES) and titled(block, ["goods|bidder"]):
         return True
-    has_lists = any(
-        re.search(r"\w ?[;|+,] ?\w", cell)
-        for row in block.rows
-        for cell in row.cells[1:3]
-        if not cell[:1].isdecimal() or ";" in cell
-    )
-    return (
-        block.sheet.separator != " "
-        and has_lists
-        and len(block.columns) > 2
-        and block.holds_numbers(block.columns[1])
+    if block.sheet.separator == " " or len(block.columns) < 3:
+        return False
+    second, third = block.columns[1:3]
+    return any(
+        block.holds_numbers(price)
+        and any(_LIST.fullmatch(cell) and not is_number(cell) for cell in block.cells(goods))
+        for price, goods in ((second, third), (third, second))
     )
 
 
