@@ -22,7 +22,7 @@ from maom.core.qap.files.qaplib import looks_like_qaplib
 from maom.core.tables.choices import Choices, mentions, table_choices
 from maom.core.tables.columns import with_header
 from maom.core.tables.layout import find_block
-from maom.core.tables.lists import holds_attributes, possible_amounts, possible_ends
+from maom.core.tables.list_columns import holds_attributes, possible_amounts, possible_ends
 from maom.core.tables.sources import format_of, open_sheet
 
 ROLE = "graph"

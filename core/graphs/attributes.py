@@ -100,9 +100,7 @@ def _weight_key(
     found = [key for key in numeric if meaning_of(str(key)) in "|".join(options.table.amounts).split("|")]
     found = found or (numeric if options.weighted else [])
     if len(found) > 1:
-        remedies = [Remedy(quote(key), {"weight": str(key)}) for key in found] * (
-            options.table.usual_form == "list"
-        )
+        remedies = [Remedy(quote(key), {"weight": str(key)}) for key in found] * (options.table.is_graph)
         raise InputError(
             f"{source}: each of the attributes {listed(list(map(quote, found)))} could hold the weights",
             remedies,

@@ -17,10 +17,18 @@ from maom.core.graphs.listing import Listing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
-from maom.core.tables import lists
 from maom.core.tables.block import Block
 from maom.core.tables.columns import column_named, titled
-from maom.core.tables.lists import Ends, Pairs
+from maom.core.tables.list_columns import (
+    Ends,
+    check_spare_columns,
+    could_be_serial,
+    find_amounts,
+    find_ends,
+    holds_attributes,
+    possible_amounts,
+)
+from maom.core.tables.lists import Pairs, read_list
 from maom.core.tables.names import Spellings
 from maom.core.tables.sheet import Row
 
@@ -37,9 +45,9 @@ def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing
     if konect and not block.header:
         block = replace(block, header=Row(0, ["source", "target", "weight", "time"][: block.rows[0].extent]))
     block = with_counts(block)
-    ends = lists.find_ends(block, options.table)
+    ends = find_ends(block, options.table)
     spare = [at for at in block.columns if at not in ends]
-    attributes = next((at for at in spare if lists.holds_attributes(block, at)), None)
+    attributes = next((at for at in spare if holds_attributes(block, at)), None)
     kinds = next(
         (
             at
@@ -55,16 +63,14 @@ def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing
     )
     taken = [at for at in (attributes, kinds, layer) if at is not None]
     weight = None if attributes is not None else _weight_column(block, ends, taken, options)
-    lists.check_spare_columns(
-        block, ends, weight, taken, words_matter=options.table.usual_form != "list" and attributes is None
+    check_spare_columns(
+        block, ends, weight, taken, words_matter=not options.table.is_graph and attributes is None
     )
 
-    pairs = lists.read_list(
-        block, ends, weight, options.table, notes, {at: Spellings(most=10**7) for at in taken}
-    )
+    pairs = read_list(block, ends, weight, options.table, notes, {at: Spellings(most=10**7) for at in taken})
     _check_names(pairs)
     check_first_row(pairs, ends)
-    if options.table.usual_form == "list" and weight is not None:
+    if options.table.is_graph and weight is not None:
         pairs.cells.refuse_any(np.isnan(pairs.cells.numbers), "the weight is missing")
     listing = Listing(
         block.source,
@@ -88,9 +94,9 @@ def _weight_column(block: Block, ends: Ends, taken: list[int], options: GraphOpt
         return column_named(block, str(options.weight))
     if options.weighted is False:
         return None
-    if options.table.usual_form != "list" or block.choices.columns:
-        return lists.find_amounts(block, ends, options.table, taken)
-    found = lists.possible_amounts(block, [*ends, *taken], options.table)
+    if not options.table.is_graph or block.choices.columns:
+        return find_amounts(block, ends, options.table, taken)
+    found = possible_amounts(block, [*ends, *taken], options.table)
     if options.only_zeros_matter and not titled(block, options.table.amounts, found):
         # Under an unknown title, 0 may be no weight but a floor or a group.
         found = [
@@ -109,7 +115,7 @@ def _weight_column(block: Block, ends: Ends, taken: list[int], options: GraphOpt
     if options.only_zeros_matter:
         return found[0] if found else None
     if len(found) > 1 or (
-        found and not options.weighted and lists.could_be_serial(block, found[0], ends, options.table)
+        found and not options.weighted and could_be_serial(block, found[0], ends, options.table)
     ):
         remedies = [block.with_columns(f"weights in column {block.shown(at)}", [*ends, at]) for at in found]
         remedies += [Remedy("no weights", {"weighted": False})] * (not options.weighted)

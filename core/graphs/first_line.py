@@ -11,8 +11,9 @@ from maom.core.errors import InputError
 from maom.core.graphs.listing import Listing, check_vertex_count, numbered
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
-from maom.core.tables.layout import has_known_titles
-from maom.core.tables.lists import Ends, Pairs
+from maom.core.tables.headers import has_known_titles
+from maom.core.tables.list_columns import Ends
+from maom.core.tables.lists import Pairs
 from maom.core.tables.names import pattern_of, whole_numbers
 from maom.core.tables.numerals import is_number, is_word
 

@@ -11,7 +11,7 @@ from maom.core.tables.declarations import PairTable
 EDGES = PairTable(
     ("weight",),
     needs_amounts=False,
-    usual_form="list",
+    is_graph=True,
     is_case_kept=True,
     ratings={"TRUE": 1, "FALSE": 0, "YES": 1, "NO": 0},
 )

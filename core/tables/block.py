@@ -15,6 +15,8 @@ from maom.core.tables.numerals import is_number, is_word
 from maom.core.tables.sheet import Row, Sheet, Stretch
 from maom.core.tables.titles import meaning_of
 
+FIRST_COLUMNS = 12
+"""Those that are looked at to tell what a row of a wide matrix is."""
 _LOOKED_AT = 40
 """The rows at each end from which a column's content is told."""
 
@@ -115,7 +117,7 @@ class Block:
         """None for a data frame or JSON, whose rows have no addresses."""
         left, right = (letters(column) for column in ((columns or self.columns)[at] for at in (0, -1)))
         remedy = self.choices.remedy(meaning, range=f"{left}{first.line}:{right}{last.line}")
-        return [remedy] if self.sheet.row_noun in ("line", "cell") else []
+        return [remedy] if self.sheet.has_addresses else []
 
     def report(self, notes: Notes, used: Iterable[int | None]) -> None:
         """Give a notice for all that was skipped."""

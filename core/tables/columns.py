@@ -9,8 +9,8 @@ from maom.core.errors import InputError, Remedy
 from maom.core.io.text import listed, quote
 from maom.core.tables.block import Block
 from maom.core.tables.choices import column_at
+from maom.core.tables.headers import has_known_titles, recurs, stands_over_numbers
 from maom.core.tables.labels import fold
-from maom.core.tables.layout import has_known_titles, recurs, stands_over_numbers
 from maom.core.tables.names import pattern_of
 from maom.core.tables.numerals import is_word
 

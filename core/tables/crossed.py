@@ -17,7 +17,8 @@ from maom.core.tables.declarations import PairTable
 from maom.core.tables.forms import LIST, find_form
 from maom.core.tables.grids import read_grid
 from maom.core.tables.layout import find_block
-from maom.core.tables.lists import Pairs, check_spare_columns, find_amounts, find_ends, read_list
+from maom.core.tables.list_columns import check_spare_columns, find_amounts, find_ends
+from maom.core.tables.lists import Pairs, read_list
 from maom.core.tables.matrices import Labelled
 from maom.core.tables.sources import open_table
 

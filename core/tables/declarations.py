@@ -21,7 +21,8 @@ class PairTable:
     amounts: tuple[str, ...]
     """The meanings of the titles under which its amounts stand, the likeliest first."""
     needs_amounts: bool = True
-    usual_form: str = "matrix"
+    is_graph: bool = False
+    """Edges are more often a list than a matrix, may be ticked, and may join things of two sorts."""
     is_case_kept: bool = False
     ratings: Mapping[str, float] = field(default_factory=dict)
     """Letters that stand for amounts."""

@@ -13,12 +13,12 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block, ends_of
 from maom.core.tables.cells import Cells
 from maom.core.tables.declarations import PairTable
-from maom.core.tables.forms import is_note_column, side_column
 from maom.core.tables.labels import Label
 from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_shape, check_size
 from maom.core.tables.names import Spellings, name_key
 from maom.core.tables.numerals import BLANK, CROSS, is_blank, is_number
 from maom.core.tables.pairing import paired
+from maom.core.tables.shapes import columns_from_side, is_note_column
 from maom.core.tables.sheet import Row, tidy
 from maom.core.tables.titles import meaning_of, words
 from maom.core.tables.totals import without_totals
@@ -26,11 +26,12 @@ from maom.core.tables.totals import without_totals
 
 def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Labelled:
     """Blank entries are NaN. If both sides name the same things, the matrix is square and has `rows` alone."""
-    side = side_column(block, table) if where in ("column", "both") else None
+    first, *others = columns_from_side(block, table)
+    side = first if where in ("column", "both") else None
     block = block.headed() if where in ("row", "both") else block
     if where == "none":
         block = _with_empty_lines(block, table)
-    columns = _entry_columns(block, side, table)
+    columns = _entry_columns(block, side, block.columns if side is None else others, table)
     block, is_triangle = _squared(block, columns)
     check_size(len(columns), block.source, MAX_SPARSE_SIZE)
     is_rated = table.are_rated([row.at(at) for row in ends_of(block.rows) for at in columns[:40]])
@@ -58,7 +59,7 @@ def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Label
 def _with_empty_lines(block: Block, table: PairTable) -> Block:
     """Without names, an empty row or column may be zeros or a margin. A range says which."""
     sheet, wanted = block.sheet, block.choices.cells
-    if block.middle or sheet.separator == " " or sheet.row_noun not in ("line", "cell"):
+    if block.middle or sheet.separator == " " or not sheet.has_addresses:
         return block
     lines = {row.line: row for row in sheet.rows}
     if (
@@ -101,8 +102,7 @@ def _with_empty_lines(block: Block, table: PairTable) -> Block:
     raise InputError(f"{block.source}: {cause}" + "; give its cells with --range" * (not remedies), remedies)
 
 
-def _entry_columns(block: Block, side: int | None, table: PairTable) -> list[int]:
-    columns = [at for at in block.columns if side is None or at > side]
+def _entry_columns(block: Block, side: int | None, columns: list[int], table: PairTable) -> list[int]:
     if not block.header:
         is_short = side is not None and not table.sides and len(columns) + 1 == len(block.rows)
         return list(range(side + 1, side + 1 + len(block.rows))) if side is not None and is_short else columns
@@ -221,9 +221,9 @@ def _settle_crosses(
     for half in (below, below.T):
         if has_numbers and len(values) > 2 and crosses[half].all():
             crosses[half] = False
-    if rating is not None or (not has_numbers and table.usual_form == "list"):
+    if rating is not None or (not has_numbers and table.is_graph):
         values[crosses] = 1 if rating is None else rating
-    elif crosses.any() and (not has_numbers or table.usual_form == "list"):
+    elif crosses.any() and (not has_numbers or table.is_graph):
         raise InputError(
             f"{cells.block.source}: an x off the diagonal could mean anything here; write a number"
         )

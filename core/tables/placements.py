@@ -14,7 +14,7 @@ from maom.core.tables.cells import Cells
 from maom.core.tables.choices import Choices
 from maom.core.tables.labels import Label, fold
 from maom.core.tables.layout import find_block
-from maom.core.tables.lists import titled_ends
+from maom.core.tables.list_columns import titled_ends
 from maom.core.tables.names import Spellings
 from maom.core.tables.numerals import is_number
 from maom.core.tables.sheet import Row

@@ -63,6 +63,11 @@ class Row(NamedTuple):
         return list(filter(None, self.cells))
 
     @property
+    def start(self) -> int:
+        """The column of the first cell that is filled."""
+        return self.cells.index(self.filled[0])
+
+    @property
     def extent(self) -> int:
         """The number of cells up to the last that is filled."""
         return next((at + 1 for at in reversed(range(len(self.cells))) if self.cells[at]), 0)
@@ -97,6 +102,11 @@ class Sheet:
     """Whether the first row is a header, where the source knows."""
     is_pivot: bool = False
     """Whether a program made its labels, so that two spellings are two things."""
+
+    @property
+    def has_addresses(self) -> bool:
+        """Text and workbooks have, and may hold more than a table. A data frame and JSON do not."""
+        return self.row_noun in ("line", "cell")
 
     def place(self, row: Row, column: int | None = None) -> str:
         if self.row_noun == "cell":

@@ -13,8 +13,8 @@ from maom.core.io.reading import Notes
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells
+from maom.core.tables.headers import recurs
 from maom.core.tables.labels import place_of
-from maom.core.tables.layout import recurs
 from maom.core.tables.matrices import Labelled
 from maom.core.tables.numerals import is_word
 from maom.core.tables.titles import says_total
