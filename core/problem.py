@@ -45,7 +45,7 @@ class Problem(Presentable):
     name: str | None = None
     maximize: bool = False
     reading: Reading | None = None
-    """What was read, skipped and guessed, if MAOM's own readers made the problem."""
+    """What was read and skipped, if MAOM's own readers made the problem."""
     most_ones: int | None = None
     """If solutions hold only 0 and 1: the most ones in a feasible one. Messages then list where the ones are."""
 

@@ -74,7 +74,7 @@ def test_names_are_kept_as_they_are_written(read, saved, content, names):
         ("% asym unweighted", True),
     ],
 )
-def test_a_file_that_states_its_direction_needs_no_guess(read, saved, head, directed):
+def test_a_file_that_states_its_direction_needs_no_option(read, saved, head, directed):
     found = read(saved(f"{head}\n1\t2\n2\t3\n"))
     assert (found.graph.directed, found.notices) == (directed, "")
 
