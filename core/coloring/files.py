@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from maom.core.coloring.graph import skipped_loops
 from maom.core.errors import InputError
 from maom.core.graphs.files import read_edges
-from maom.core.graphs.listing import Listing, check_vertex_count, numbered, of_matrix
+from maom.core.graphs.listing import EdgeListing, check_vertex_count, numbered, of_matrix
 from maom.core.graphs.metis import could_be_metis
 from maom.core.graphs.options import EDGES, GraphOptions
 from maom.core.io.contents import InputFile
@@ -33,7 +33,7 @@ def read_graph(file: InputFile, given: Given, notes: Notes) -> tuple[int, NDArra
     """The number of vertices, the edges counted from 0, and the names of the vertices if they have others."""
     choices = table_choices(given, [ROLE])[ROLE]
     found = read_edges(file, choices, GraphOptions(only_zeros_matter=True), notes)
-    listing = found if isinstance(found, Listing) else of_matrix(found)
+    listing = found if isinstance(found, EdgeListing) else of_matrix(found)
     check_vertex_count(size := len(listing.names), file.source)
     names, edges = list(map(str, listing.names)), np.array([listing.tails, listing.heads]).T
     if listing.weights is not None and not listing.weights.all():

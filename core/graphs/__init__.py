@@ -1,5 +1,5 @@
 """Graphs from files and Python objects, for matching, colouring and flows alike.
 
-`files` and `objects` give a `Listing`, which is the edges as they were stated. For matching, `graph` settles their
+`files` and `objects` give an `EdgeListing`: the edges as they were stated. For matching, `graph` settles their
 direction, weights and layers, and gives sparse matrices.
 """

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.errors import InputError, Remedy
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
@@ -29,7 +29,7 @@ def from_attributes(
     notes: Notes,
     names: Sequence[Hashable] | None = None,
     directed: bool | None = None,
-) -> Listing:
+) -> EdgeListing:
     """`names` are all the vertices, where the source lists them apart from the edges."""
     names = _vertices(edges, source) if names is None else names
     index = {name: at for at, name in enumerate(names)}
@@ -38,7 +38,7 @@ def from_attributes(
         # Such a source states each edge once, so u-v and v-u are parallel edges.
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
     weights, layers = weights_and_layers([edge[2] for edge in edges], source, options, notes)
-    return Listing(source, names, tails, heads, weights, layers, directed)
+    return EdgeListing(source, names, tails, heads, weights, layers, directed)
 
 
 def weights_and_layers(

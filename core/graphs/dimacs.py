@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.errors import InputError
-from maom.core.graphs.listing import Listing, check_vertex_count, numbered
+from maom.core.graphs.listing import EdgeListing, check_vertex_count, numbered
 from maom.core.io.contents import InputFile
 from maom.core.io.limits import MOST_LINES, check_limit
 from maom.core.io.progress import report_progress
@@ -29,7 +29,7 @@ _PREAMBLE = re.compile(rb" *(\d{1,7}) *\r?\n(?=[cp]\s)")
 _HEADER_FORM = "p edge VERTICES EDGES"
 
 
-def read_dimacs(file: InputFile, notes: Notes) -> Listing:
+def read_dimacs(file: InputFile, notes: Notes) -> EdgeListing:
     graph = _Statements(file.source)
     if preamble := _PREAMBLE.match(file.head):
         data, end = file.data(), preamble.end() + int(preamble[1])
@@ -41,7 +41,7 @@ def read_dimacs(file: InputFile, notes: Notes) -> Listing:
         notes.notify(f"{file}: the weights of the vertices were skipped")
     _check_count(edges, graph.stated, file.source)
     # An edge may be listed twice, which must not add up as a parallel edge would.
-    return Listing(file.source, numbered(graph.size, 1), *_distinct(edges), directed=False)
+    return EdgeListing(file.source, numbered(graph.size, 1), *_distinct(edges), directed=False)
 
 
 class _Statements:

@@ -8,11 +8,11 @@ import numpy as np
 import scipy.sparse
 
 from maom.core.errors import InputError, Remedy
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.io.text import listed
 
 
-def settle_directions(listings: Sequence[Listing], directed: bool | None) -> list[bool]:
+def settle_directions(listings: Sequence[EdgeListing], directed: bool | None) -> list[bool]:
     """For each listing. One that does not say follows those that do."""
     if directed is not None:
         return [bool(directed)] * len(listings)
@@ -28,7 +28,7 @@ def settle_directions(listings: Sequence[Listing], directed: bool | None) -> lis
     return [True in stated if each.directed is None else each.directed for each in listings]
 
 
-def _is_symmetric(listing: Listing) -> bool:
+def _is_symmetric(listing: EdgeListing) -> bool:
     size, ends = len(listing.names), (listing.tails, listing.heads)
     weights = np.ones(len(listing.tails)) if listing.weights is None else listing.weights
     matrix = scipy.sparse.csr_array((weights, ends), shape=(size, size))

@@ -13,7 +13,7 @@ import numpy as np
 from maom.core.errors import InputError, Remedy
 from maom.core.graphs.attributes import weights_and_layers
 from maom.core.graphs.first_line import check_first_row, with_counts, with_stated_vertices
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
@@ -39,7 +39,7 @@ _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 _ONLY_A_WEIGHT = re.compile(r"\{'weight': ([-+.e0-9]+)\}")
 
 
-def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing:
+def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> EdgeListing:
     comments = [row.cells[0] for row in block.sheet.comments]
     konect = _KONECT.match(comments[0]) if comments else None
     if konect and not block.header:
@@ -72,7 +72,7 @@ def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> Listing
     check_first_row(pairs, ends)
     if options.table.is_graph and weight is not None:
         pairs.cells.refuse_any(np.isnan(pairs.cells.numbers), "the weight is missing")
-    listing = Listing(
+    listing = EdgeListing(
         block.source,
         pairs.names,
         pairs.firsts,
@@ -165,8 +165,8 @@ def _stated_direction(comments: list[str], pairs: Pairs) -> bool | None:
 
 
 def _with_attributes(
-    listing: Listing, pairs: Pairs, column: int, options: GraphOptions, notes: Notes
-) -> Listing:
+    listing: EdgeListing, pairs: Pairs, column: int, options: GraphOptions, notes: Notes
+) -> EdgeListing:
     distinct = [_dictionary(text, listing.source) for text in pairs.cells.texts[column]]
     weights, layers = weights_and_layers(distinct, listing.source, options, notes)
     codes = pairs.cells.codes[column]
@@ -189,7 +189,7 @@ def _dictionary(text: str, source: str) -> dict[Any, Any]:
     return attributes
 
 
-def _with_directions(listing: Listing, pairs: Pairs, column: int) -> Listing:
+def _with_directions(listing: EdgeListing, pairs: Pairs, column: int) -> EdgeListing:
     """Gephi says of each edge whether it is directed. Among directed edges, an undirected one goes both ways."""
     kinds = [text.strip().lower() for text in pairs.cells.texts[column]]
     if unknown := [kind for kind in kinds if kind not in _DIRECTIONS]:
@@ -208,7 +208,7 @@ def _with_directions(listing: Listing, pairs: Pairs, column: int) -> Listing:
     )
 
 
-def _with_two_sides(listing: Listing) -> Listing:
+def _with_two_sides(listing: EdgeListing) -> EdgeListing:
     """KONECT numbers the two sides of a bipartite graph apart, so they are named L1... and R1..."""
     (left, tails), (right, heads) = (
         np.unique(ends, return_inverse=True) for ends in (listing.tails, listing.heads)

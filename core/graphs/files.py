@@ -7,7 +7,7 @@ from typing import Any
 from maom.core.errors import InputError
 from maom.core.graphs.dimacs import read_dimacs
 from maom.core.graphs.edge_list import read_edge_list
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.metis import could_be_metis, read_metis
 from maom.core.graphs.networks import read_network
 from maom.core.graphs.options import GraphOptions
@@ -18,16 +18,18 @@ from maom.core.tables.choices import Choices
 from maom.core.tables.forms import LIST, find_form
 from maom.core.tables.grids import read_grid
 from maom.core.tables.layout import find_block
-from maom.core.tables.matrices import Labelled
+from maom.core.tables.matrices import LabelledMatrix
 from maom.core.tables.sources import as_file, format_of, open_table
 
 
-def read_edges(given: Any, choices: Choices, options: GraphOptions, notes: Notes) -> Listing | Labelled:
+def read_edges(
+    given: Any, choices: Choices, options: GraphOptions, notes: Notes
+) -> EdgeListing | LabelledMatrix:
     """A matrix is left as one, with NaN for its blanks."""
     if (file := as_file(given, choices)) and (listing := _in_graph_format(file, choices, options, notes)):
         return listing
     sheet = open_table(file or given, choices, notes, is_square=True)
-    if isinstance(sheet, Labelled):
+    if isinstance(sheet, LabelledMatrix):
         return sheet
     block, form = find_form(find_block(sheet, choices), options.table)
     return (
@@ -39,7 +41,7 @@ def read_edges(given: Any, choices: Choices, options: GraphOptions, notes: Notes
 
 def _in_graph_format(
     file: InputFile, choices: Choices, options: GraphOptions, notes: Notes
-) -> Listing | None:
+) -> EdgeListing | None:
     name = format_of(file, choices)
     if name is None:
         return (
@@ -65,7 +67,7 @@ def _in_graph_format(
         raise InputError(error.cause, as_list) from None
 
 
-def _unnamed_metis(file: InputFile, choices: Choices) -> Listing | None:
+def _unnamed_metis(file: InputFile, choices: Choices) -> EdgeListing | None:
     """Only METIS has a line for each vertex, and each edge on the lines of both its ends."""
     if not could_be_metis(file):
         return None

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from maom.core.errors import InputError
-from maom.core.graphs.listing import Listing, check_vertex_count, numbered
+from maom.core.graphs.listing import EdgeListing, check_vertex_count, numbered
 from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.headers import has_known_titles
@@ -83,7 +83,7 @@ def check_first_row(pairs: Pairs, ends: Ends) -> None:
         )
 
 
-def with_stated_vertices(listing: Listing, block: Block) -> Listing:
+def with_stated_vertices(listing: EdgeListing, block: Block) -> EdgeListing:
     """With the vertices that have no edge, if a line above the edges says how many there are."""
     titled = [(row, found) for row in block.skipped if (found := _VERTICES.match(" ".join(row.filled)))]
     if block.counts is None and not titled:

@@ -11,7 +11,7 @@ import scipy.sparse
 
 from maom.core.errors import InputError
 from maom.core.graphs.direction import settle_directions
-from maom.core.graphs.listing import Indices, Listing, check_vertex_count
+from maom.core.graphs.listing import EdgeListing, Indices, check_vertex_count
 from maom.core.graphs.options import GraphOptions
 from maom.core.graphs.vertices import Vertices
 from maom.core.tables.cells import narrowest
@@ -45,7 +45,7 @@ class LayeredGraph:
 
 
 def assemble_graphs(
-    graphs: Mapping[str, dict[str | int, Listing]], options: GraphOptions
+    graphs: Mapping[str, dict[str | int, EdgeListing]], options: GraphOptions
 ) -> list[LayeredGraph]:
     """Graphs that are to be compared, so that all are directed or none is. The keys name them in messages."""
     listings = [listing for layers in graphs.values() for listing in layers.values()]
@@ -65,7 +65,7 @@ def count_edges(matrix: Sparse, directed: bool) -> int:
 
 def _assemble(
     name: str,
-    listings: dict[str | int, Listing],
+    listings: dict[str | int, EdgeListing],
     directions: list[bool],
     directed: bool,
     options: GraphOptions,
@@ -88,7 +88,7 @@ def _assemble(
     return LayeredGraph(vertices, layers, directed)
 
 
-def _all_names(listings: list[Listing]) -> list[Hashable]:
+def _all_names(listings: list[EdgeListing]) -> list[Hashable]:
     """A file's "1" and a matrix's 1 are one vertex."""
     names: dict[Hashable, None] = {}
     for listing in listings:
@@ -97,7 +97,7 @@ def _all_names(listings: list[Listing]) -> list[Hashable]:
     return list(names)
 
 
-def _edges_by_layer(listing: Listing) -> dict[str | None, Indices]:
+def _edges_by_layer(listing: EdgeListing) -> dict[str | None, Indices]:
     if listing.layers is None:
         return {None: np.arange(len(listing.tails))}
     groups: dict[str | None, list[int]] = {}
@@ -107,7 +107,7 @@ def _edges_by_layer(listing: Listing) -> dict[str | None, Indices]:
 
 
 def _matrix(
-    listing: Listing, chosen: Indices, at: Indices, size: int, directed: bool, options: GraphOptions
+    listing: EdgeListing, chosen: Indices, at: Indices, size: int, directed: bool, options: GraphOptions
 ) -> Sparse:
     ends = at[listing.tails[chosen]], at[listing.heads[chosen]]
     is_counted = listing.weights is None

@@ -10,13 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from maom.core.errors import InputError
-from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, is_sparse
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, is_sparse
 
 Indices = NDArray[np.integer[Any]]
 
 
 @dataclass(frozen=True)
-class Listing:
+class EdgeListing:
     source: str
     names: Sequence[Hashable]
     tails: Indices
@@ -32,7 +32,7 @@ class Listing:
     """The titles of those that a table was read from."""
 
 
-def of_matrix(matrix: Labelled) -> Listing:
+def of_matrix(matrix: LabelledMatrix) -> EdgeListing:
     """The graph of which this is the adjacency matrix. One with a blank triangle does not state its direction."""
     values, names = matrix.values, matrix.square_names()
     if is_sparse(values):
@@ -44,7 +44,7 @@ def of_matrix(matrix: Labelled) -> Listing:
         weights, below = values[tails, heads], np.tri(len(values), k=-1, dtype=np.bool_)
         is_half = bool(is_blank[below].all() or is_blank.T[below].all())
     numbers = range(matrix.first_number, matrix.first_number + values.shape[0])
-    return Listing(
+    return EdgeListing(
         matrix.source,
         list(map(str, names)) if names else numbers,
         tails,

@@ -8,7 +8,7 @@ from array import array
 import numpy as np
 
 from maom.core.errors import InputError
-from maom.core.graphs.listing import Listing, check_vertex_count, numbered
+from maom.core.graphs.listing import EdgeListing, check_vertex_count, numbered
 from maom.core.io.contents import InputFile
 from maom.core.io.limits import MOST_LINES, check_limit
 from maom.core.io.progress import report_progress
@@ -31,7 +31,7 @@ def could_be_metis(file: InputFile) -> bool:
     )
 
 
-def read_metis(file: InputFile, notes: Notes) -> Listing:
+def read_metis(file: InputFile, notes: Notes) -> EdgeListing:
     lines = (each for each in file.lines() if not each[1].lstrip().startswith("%"))
     number, line = next((each for each in lines if each[1].strip()), (1, ""))
     if not (header := _HEADER.fullmatch(line)):
@@ -78,7 +78,7 @@ def read_metis(file: InputFile, notes: Notes) -> Listing:
     if skipped:
         notes.notify(f"{file}: the sizes and weights of the vertices were skipped")
     once = tails <= heads
-    return Listing(
+    return EdgeListing(
         file.source,
         numbered(size, 1),
         tails[once],

@@ -10,7 +10,7 @@ from typing import Any
 
 from maom.core.errors import InputError
 from maom.core.graphs.attributes import from_attributes
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.contents import InputFile
 from maom.core.io.json_text import parse_json
@@ -21,7 +21,7 @@ from maom.core.io.text import quote
 
 def from_networkx(
     graph: Any, source: str, options: GraphOptions, notes: Notes, names: dict[Any, Hashable] | None = None
-) -> Listing:
+) -> EdgeListing:
     """`names` replace the nodes."""
     names = {node: node for node in graph.nodes} if names is None else names
     defaults = graph.graph.get("edge_default") or {}
@@ -29,7 +29,7 @@ def from_networkx(
     return from_attributes(source, edges, options, notes, list(names.values()), bool(graph.is_directed()))
 
 
-def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes) -> Listing:
+def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes) -> EdgeListing:
     try:
         with warnings.catch_warnings(
             action="ignore", category=UserWarning
@@ -39,16 +39,19 @@ def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes
         raise
     except Exception as error:  # networkx and the XML parser fail in many ways.
         raise InputError(f"{file}: cannot be read as {name}: {quote(error)}") from None
+    return from_networkx(graph, file.source, options, notes, _names(graph, file, options.name_by))
+
+
+def _names(graph: Any, file: InputFile, name_by: str | None) -> dict[Any, Any]:
     # yEd shows only the labels, and makes up the ids.
-    name_by = options.name_by or (
-        "label" if "yfiles.type" in file.head_text and _are_names(graph, "label") else None
-    )
-    if name_by and not _are_names(graph, name_by):
+    attribute = name_by or ("label" if "yfiles.type" in file.head_text else None)
+    if attribute and _are_names(graph, attribute):
+        return {node: str(name) for node, name in graph.nodes(data=attribute)}
+    if name_by not in (None, "id"):
         raise InputError(
             f"{file}: the attribute {quote(name_by)} is missing from some node, or is the same in two"
         )
-    names = {node: str(graph.nodes[node][name_by] if name_by else node) for node in graph.nodes}
-    return from_networkx(graph, file.source, options, notes, dict(names))
+    return {node: str(node) for node in graph.nodes}
 
 
 def _are_names(graph: Any, attribute: str) -> bool:

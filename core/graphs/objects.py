@@ -13,13 +13,13 @@ import numpy as np
 from maom.core.errors import InputError
 from maom.core.graphs.attributes import from_attributes
 from maom.core.graphs.files import read_edges
-from maom.core.graphs.listing import Listing, is_networkx, of_matrix
+from maom.core.graphs.listing import EdgeListing, is_networkx, of_matrix
 from maom.core.graphs.networks import from_networkx
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
 from maom.core.io.text import quote
 from maom.core.tables.choices import Choices
-from maom.core.tables.matrices import Labelled, as_matrix, frame_index, is_frame, is_sparse
+from maom.core.tables.matrices import LabelledMatrix, as_matrix, frame_index, is_frame, is_sparse
 from maom.core.tables.sheet import as_cell
 from maom.core.tables.sources.frames import frame_columns
 
@@ -47,7 +47,7 @@ def role_of(data: object, name: str) -> str:
     return str(data) if isinstance(data, str | os.PathLike) else name
 
 
-def read_listing(data: Any, choices: Choices, options: GraphOptions, notes: Notes) -> Listing:
+def read_listing(data: Any, choices: Choices, options: GraphOptions, notes: Notes) -> EdgeListing:
     source = choices.role
     if is_networkx(data):
         return from_networkx(data, source, options, notes)
@@ -67,14 +67,14 @@ def read_listing(data: Any, choices: Choices, options: GraphOptions, notes: Note
         raise InputError(
             f"{source}: expected a graph, a matrix, a list of edges or a path, not {type(data).__name__}"
         )
-    if isinstance(found, Labelled):
+    if isinstance(found, LabelledMatrix):
         if options.layer_by is not None:
             raise InputError(f"{found.source}: is a matrix, so it has no column of layers")
         found = of_matrix(found)
     return _with_own_labels(found, data) if is_frame(data) else found
 
 
-def _from_array(data: Any, source: str) -> Labelled:
+def _from_array(data: Any, source: str) -> LabelledMatrix:
     """A large array of numbers is made sparse first, as a dense problem could not have its size."""
     if isinstance(data, np.ndarray) and data.ndim == 2 and data.dtype.kind in "biuf" and data.size > 10**7:
         from scipy.sparse import csr_array
@@ -83,7 +83,7 @@ def _from_array(data: Any, source: str) -> Labelled:
     return as_matrix(data, source)
 
 
-def _with_own_labels(listing: Listing, frame: Any) -> Listing:
+def _with_own_labels(listing: EdgeListing, frame: Any) -> EdgeListing:
     """The vertices of a data frame stay the objects that it holds."""
     labels = [*frame.columns, *frame_index(frame)]
     for title, column in zip(frame.columns, frame_columns(frame), strict=True):
@@ -120,7 +120,7 @@ def _plain(name: object) -> object:
     return int(name) if isinstance(name, float) and name.is_integer() else name
 
 
-def _from_edges(rows: Sequence[Any], source: str, options: GraphOptions, notes: Notes) -> Listing:
+def _from_edges(rows: Sequence[Any], source: str, options: GraphOptions, notes: Notes) -> EdgeListing:
     edges = []
     for at, row in enumerate(rows):
         if not isinstance(row, list | tuple | np.ndarray | set | frozenset) or not 2 <= len(row) <= 4:

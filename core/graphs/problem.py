@@ -16,7 +16,7 @@ from maom.core.io.reading import Notes
 from maom.core.io.text import counted, listed, quote
 from maom.core.qap.model import QAP
 from maom.core.tables.choices import table_choices
-from maom.core.tables.matrices import Labelled
+from maom.core.tables.matrices import LabelledMatrix
 
 _GRAPH_OPTIONS = ("directed", "weighted", "weight", "layer_by", "name_by")
 
@@ -48,12 +48,12 @@ class GraphProblem:
             scores = read_similarity(
                 similarity, self.a.vertices, self.b.vertices, self._choices["similarity"], notes
             )
-            linear = Labelled(scores.T if self._is_swapped else scores, "similarity")
+            linear = LabelledMatrix(scores.T if self._is_swapped else scores, "similarity")
         graphs = (self.b, self.a) if self._is_swapped else (self.a, self.b)
         first, *further = (
             (
-                Labelled(graphs[0].layer(key), graphs[0].source),
-                Labelled(graphs[1].layer(key), graphs[1].source),
+                LabelledMatrix(graphs[0].layer(key), graphs[0].source),
+                LabelledMatrix(graphs[1].layer(key), graphs[1].source),
             )
             for key in self._layers
         )

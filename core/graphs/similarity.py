@@ -17,7 +17,7 @@ from maom.core.io.text import quote
 from maom.core.tables.choices import Choices
 from maom.core.tables.crossed import as_sparse, read_crossed
 from maom.core.tables.declarations import PairTable, Side
-from maom.core.tables.matrices import Labelled, is_sparse
+from maom.core.tables.matrices import LabelledMatrix, is_sparse
 
 
 def read_similarity(data: Any, a: Vertices, b: Vertices, choices: Choices, notes: Notes) -> Any:
@@ -30,7 +30,7 @@ def read_similarity(data: Any, a: Vertices, b: Vertices, choices: Choices, notes
     sides = Side(shape[0], a.has), Side(shape[1], b.has)
     table = PairTable(("score", "weight|value"), is_case_kept=True, sides=sides)
     found = read_crossed(data, table, choices, notes)
-    if not isinstance(found, Labelled):
+    if not isinstance(found, LabelledMatrix):
         return as_sparse(found, shape, a.index, b.index)
     if found.rows is None and found.columns is None and found.values.shape == shape:
         return found.values
@@ -55,7 +55,7 @@ def _from_tuples(rows: Sequence[tuple[Any, ...]], a: Vertices, b: Vertices, sour
     )
 
 
-def _positions(matrix: Labelled, side: int, a: Vertices, b: Vertices) -> Indices:
+def _positions(matrix: LabelledMatrix, side: int, a: Vertices, b: Vertices) -> Indices:
     """A side with no labels follows the graph's order of vertices."""
     labels, vertices = (matrix.rows, matrix.columns)[side], (a, b)[side]
     size = matrix.values.shape[side]

@@ -13,7 +13,7 @@ from maom.core.errors import InputError
 from maom.core.io.text import listed, quote
 from maom.core.qap.matching import place_all
 from maom.core.tables.labels import Axis, place_of
-from maom.core.tables.matrices import Labelled, as_matrix, is_frame
+from maom.core.tables.matrices import LabelledMatrix, as_matrix, is_frame
 
 Mask = NDArray[np.bool_]
 
@@ -43,7 +43,7 @@ def forbidden_mask(given: Any, facilities: Axis, locations: Axis) -> Mask | None
         return None
     if _is_mask(given, facilities.size, locations.size):
         is_plain = isinstance(given, np.ndarray) and given.dtype == np.bool_  # It may be too large to widen.
-        matrix = Labelled(given, "forbidden") if is_plain else as_matrix(given, "forbidden")
+        matrix = LabelledMatrix(given, "forbidden") if is_plain else as_matrix(given, "forbidden")
         values = matrix.aligned(facilities, locations)
         entries = values if isinstance(values, np.ndarray) else values.data
         if not is_plain and ((entries != 0) & (entries != 1)).any():

@@ -27,7 +27,7 @@ from maom.core.qap.terms import Term, compact, held_sparsely, in_full, is_sparse
 from maom.core.tables.labels import Axis, place_of
 from maom.core.tables.matrices import (
     MAX_SIZE,
-    Labelled,
+    LabelledMatrix,
     Matrix,
     as_matrix,
     is_frame,
@@ -309,7 +309,7 @@ class QapInstance(Problem):
             )
 
 
-def as_points(coordinates: Any) -> Labelled:
+def as_points(coordinates: Any) -> LabelledMatrix:
     points = as_matrix(coordinates, "coordinates")
     return (
         points if isinstance(points.values, np.ndarray) else replace(points, values=points.values.toarray())
@@ -327,7 +327,7 @@ def _rereadable(names: Any) -> Any:
 
 def _read_frames(
     tables: dict[str, Any], metric: str, notes: Notes, facilities: Any = None, locations: Any = None
-) -> tuple[Labelled, Labelled, Labelled | None, Labelled | None]:
+) -> tuple[LabelledMatrix, LabelledMatrix, LabelledMatrix | None, LabelledMatrix | None]:
     """Data frames are read as files are."""
     # Imported late, as the package of the readers builds on this module.
     from maom.core.qap.files.tables import ROLES, read_tables
@@ -340,15 +340,19 @@ def _read_frames(
     return read_tables(tables | {"metric": metric}, table_choices({}, ROLES), notes, *names)
 
 
-def _as_distance(data: Any, source: str) -> Labelled:
+def _as_distance(data: Any, source: str) -> LabelledMatrix:
     if isinstance(data, Metric):
-        return Labelled(data, source)
-    return data if isinstance(data, Labelled) and isinstance(data.values, Metric) else as_matrix(data, source)
+        return LabelledMatrix(data, source)
+    return (
+        data
+        if isinstance(data, LabelledMatrix) and isinstance(data.values, Metric)
+        else as_matrix(data, source)
+    )
 
 
 def _layers(
     layers: Iterable[tuple[Any, Any]], facilities: Axis, notes: Notes
-) -> Iterator[tuple[Labelled, Labelled]]:
+) -> Iterator[tuple[LabelledMatrix, LabelledMatrix]]:
     for number, layer in enumerate(layers or (), 2):
         if not isinstance(layer, tuple | list) or len(layer) != 2:
             raise InputError("layers: expected a list of (flow, distance) pairs")
@@ -363,9 +367,9 @@ def _layers(
         )
 
 
-def _term(flow: Labelled, distance: Labelled, rows: Axis, columns: Axis) -> Term:
+def _term(flow: LabelledMatrix, distance: LabelledMatrix, rows: Axis, columns: Axis) -> Term:
     if isinstance(metric := distance.values, Metric):
-        points = _in_order(Labelled(metric.points, distance.source, distance.rows), columns)
+        points = _in_order(LabelledMatrix(metric.points, distance.source, distance.rows), columns)
         return Term(_stored(flow.aligned_square(rows)), stored(Metric(points, metric.name)))
     return Term(_stored(flow.aligned_square(rows)), _stored(distance.aligned_square(columns)))
 
@@ -376,7 +380,9 @@ def _stored(values: Any) -> Stored:
     return stored(values)
 
 
-def _axis(noun: str, matrix: Labelled, given: Iterable[str] | None, fallback: Sequence[str] | None) -> Axis:
+def _axis(
+    noun: str, matrix: LabelledMatrix, given: Iterable[str] | None, fallback: Sequence[str] | None
+) -> Axis:
     own = matrix.square_names()
     if given is not None:
         return Axis(noun, matrix.values.shape[0], given, f"the {noun} names")
@@ -384,7 +390,7 @@ def _axis(noun: str, matrix: Labelled, given: Iterable[str] | None, fallback: Se
     return Axis(noun, matrix.values.shape[0], names, place_of(names and names[-1], matrix.source))
 
 
-def _in_order(points: Labelled, locations: Axis) -> Matrix:
+def _in_order(points: LabelledMatrix, locations: Axis) -> Matrix:
     rows = replace(points, columns=None)
     return np.asarray(rows.aligned(locations, Axis("axis", points.values.shape[1])))
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from maom.core.errors import InputError
 from maom.core.io.text import quote
 from maom.core.tables.labels import fold
-from maom.core.tables.matrices import Labelled, Matrix
+from maom.core.tables.matrices import LabelledMatrix, Matrix
 
 METRICS = ("euclidean", "manhattan", "chebyshev", "sqeuclidean", "haversine")
 _OTHER_NAMES = {"cityblock": "manhattan", "rectilinear": "manhattan"}
@@ -62,6 +62,6 @@ class Metric:
         return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord, 1)))
 
 
-def measured(points: Labelled, metric: str) -> Labelled:
+def measured(points: LabelledMatrix, metric: str) -> LabelledMatrix:
     """Distances that are computed when they are needed."""
-    return Labelled(Metric(points.values, metric), points.source, points.rows)
+    return LabelledMatrix(Metric(points.values, metric), points.source, points.rows)

@@ -19,17 +19,17 @@ from maom.core.tables.grids import read_grid
 from maom.core.tables.layout import find_block
 from maom.core.tables.list_columns import check_spare_columns, find_amounts, find_ends
 from maom.core.tables.lists import Pairs, read_list
-from maom.core.tables.matrices import Labelled
+from maom.core.tables.matrices import LabelledMatrix
 from maom.core.tables.sources import open_table
 
 Index = Callable[[str, str], int]
 """Gives a name's index, or refuses it with the place that it is given."""
 
 
-def read_crossed(given: Any, table: PairTable, choices: Choices, notes: Notes) -> Labelled | Pairs:
+def read_crossed(given: Any, table: PairTable, choices: Choices, notes: Notes) -> LabelledMatrix | Pairs:
     """What is blank is 0."""
     sheet = open_table(given, choices, notes)
-    if isinstance(sheet, Labelled):
+    if isinstance(sheet, LabelledMatrix):
         return sheet
     block, form = find_form(find_block(sheet, choices), table)
     if form != LIST:

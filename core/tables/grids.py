@@ -14,7 +14,7 @@ from maom.core.tables.block import Block, ends_of
 from maom.core.tables.cells import Cells
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.labels import Label
-from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_shape, check_size
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, check_shape, check_size
 from maom.core.tables.names import Spellings, name_key
 from maom.core.tables.numerals import BLANK, CROSS, is_blank, is_number
 from maom.core.tables.pairing import paired
@@ -24,7 +24,7 @@ from maom.core.tables.titles import meaning_of, words
 from maom.core.tables.totals import without_totals
 
 
-def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Labelled:
+def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> LabelledMatrix:
     """Blank entries are NaN. If both sides name the same things, the matrix is square and has `rows` alone."""
     first, *others = columns_from_side(block, table)
     side = first if where in ("column", "both") else None
@@ -42,7 +42,7 @@ def read_grid(block: Block, where: str, table: PairTable, notes: Notes) -> Label
 
     rows = None if side is None else row_names(cells, side)
     titles = [_title(block, at) for at in columns] if block.header else None
-    grid = without_totals(Labelled(cells.numbers, block.source, rows, titles), block, columns, notes)
+    grid = without_totals(LabelledMatrix(cells.numbers, block.source, rows, titles), block, columns, notes)
     if where == "none" and table.sides is None and block.choices.header is None:
         grid = _with_diagonal(grid, block, table)
     if table.sides is None:
@@ -137,7 +137,7 @@ def _squared(block: Block, columns: list[int]) -> tuple[Block, bool]:
     return block, lengths[0] <= 1 and lengths[:8] == list(range(lengths[0], lengths[0] + len(lengths[:8])))
 
 
-def _with_diagonal(grid: Labelled, block: Block, table: PairTable) -> Labelled:
+def _with_diagonal(grid: LabelledMatrix, block: Block, table: PairTable) -> LabelledMatrix:
     """A triangle with no names may lack its diagonal, which shows in distances, as theirs is 0."""
     values = grid.values
     if len(values) != values.shape[1] or len(values) < 2:
@@ -157,7 +157,7 @@ def _with_diagonal(grid: Labelled, block: Block, table: PairTable) -> Labelled:
     return grid
 
 
-def _with_origins_as_rows(grid: Labelled, block: Block, side: int | None) -> Labelled:
+def _with_origins_as_rows(grid: LabelledMatrix, block: Block, side: int | None) -> LabelledMatrix:
     if block.choices.format == "transposed":
         return replace(grid, values=grid.values.T)
     opening = [] if side is None or block.choices.header else words(block.title(side))[:1]

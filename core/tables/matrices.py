@@ -25,7 +25,7 @@ MAX_SPARSE_SIZE = 16_000
 
 
 @dataclass(frozen=True)
-class Labelled:
+class LabelledMatrix:
     """A matrix, the labels that came with it, and what error messages call it."""
 
     values: Any
@@ -47,7 +47,7 @@ class Labelled:
     def aligned_square(self, axis: Axis) -> Any:
         """Labels along one side only stand for the other side too."""
         rows, columns = self.rows or self.columns, self.columns or self.rows
-        return Labelled(self.values, self.source, rows, columns).aligned(axis, axis)
+        return LabelledMatrix(self.values, self.source, rows, columns).aligned(axis, axis)
 
     def aligned(self, rows: Axis, columns: Axis) -> Any:
         """The values in the order of the axes, matched by name where there are labels."""
@@ -107,7 +107,7 @@ def is_default(labels: Any) -> bool:
 
 def numbered_sides(data: Any) -> tuple[bool, bool]:
     if not is_frame(data):
-        return data.numbered if isinstance(data, Labelled) else (False, False)
+        return data.numbered if isinstance(data, LabelledMatrix) else (False, False)
     sides = getattr(data, "index", range(0)), data.columns
     rows, columns = (is_numbering(labels) and not is_default(labels) for labels in sides)
     return rows, columns
@@ -119,19 +119,19 @@ def check_size(size: int, source: str, limit: int = MAX_SIZE) -> None:
         raise InputError(f"{source}: size {size} is too large; the limit is {limit}{larger}")
 
 
-def as_matrix(data: Any, source: str) -> Labelled:
+def as_matrix(data: Any, source: str) -> LabelledMatrix:
     """A private copy of `data`: int64 when every entry is whole, else float64. A sparse one stays sparse."""
-    if isinstance(data, Labelled):
+    if isinstance(data, LabelledMatrix):
         if isinstance(data.values, np.ndarray) and data.values.dtype == np.int64 and data.values.size:
             return data  # A reader made it, so it is private already.
         return replace(data, values=as_matrix(data.values, data.source).values)
     if is_sparse(data):
-        return Labelled(_sparse_numbers(data, source), source)
+        return LabelledMatrix(_sparse_numbers(data, source), source)
     shape = getattr(data, "shape", None) or ((len(data),) if isinstance(data, Sequence) else ())
     check_shape(shape, source)
     if is_frame(data):
         return _from_frame(data, source)
-    return Labelled(_numbers(data.toarray() if hasattr(data, "toarray") else data, source), source)
+    return LabelledMatrix(_numbers(data.toarray() if hasattr(data, "toarray") else data, source), source)
 
 
 def check_shape(shape: Sequence[int], source: str) -> None:
@@ -165,7 +165,7 @@ def _sparse_numbers(data: Any, source: str) -> Any:
     return csr_array((values, matrix.indices, matrix.indptr), shape=data.shape)
 
 
-def _from_frame(frame: Any, source: str) -> Labelled:
+def _from_frame(frame: Any, source: str) -> LabelledMatrix:
     values = _numbers(frame.to_numpy(), source)
     labels: list[list[str] | None] = []
     for side, given in enumerate((list(frame_index(frame)), list(frame.columns))):
@@ -175,7 +175,7 @@ def _from_frame(frame: Any, source: str) -> Labelled:
             labels.append(None)
         else:
             labels.append([str(label) for label in given])
-    return Labelled(values, source, labels[0], labels[1], numbered_sides(frame))
+    return LabelledMatrix(values, source, labels[0], labels[1], numbered_sides(frame))
 
 
 def _numbers(data: Any, source: str) -> Matrix:

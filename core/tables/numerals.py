@@ -10,7 +10,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from maom.core.io.text import quote
-from maom.core.tables.sheet import Faulty, Stored, tidy
+from maom.core.tables.sheet import Faulty, StoredNumber, tidy
 
 BLANK, CROSS = math.nan, -math.inf
 """What `Numerals` gives for a cell with no number, and for one with an x, whose meaning depends on the table."""
@@ -96,11 +96,13 @@ class Numerals(dict[str, float]):
         """For a cell that may come from a workbook or a data frame."""
         if isinstance(cell, Faulty):
             raise ValueError(cell.cause)
-        return float(cell) if isinstance(cell, Stored) else self[cell]
+        return float(cell) if isinstance(cell, StoredNumber) else self[cell]
 
     def exact(self, cell: str) -> Decimal:
         """With every digit that was written, once `value` has read all cells."""
-        return Decimal(cell if isinstance(cell, Stored) else plain_number(cell, self.mark or ".") or "NaN")
+        return Decimal(
+            cell if isinstance(cell, StoredNumber) else plain_number(cell, self.mark or ".") or "NaN"
+        )
 
     def __missing__(self, written: str) -> float:
         is_plain = self.mark == "." and _PLAIN.fullmatch(written)

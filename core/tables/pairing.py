@@ -12,13 +12,13 @@ from maom.core.io.text import quote
 from maom.core.tables.block import Block
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.labels import place_of
-from maom.core.tables.matrices import Labelled, check_size
+from maom.core.tables.matrices import LabelledMatrix, check_size
 from maom.core.tables.names import counts_up, name_key, skeleton
 from maom.core.tables.numerals import BLANK
 from maom.core.tables.titles import meaning_of
 
 
-def paired(grid: Labelled, block: Block, table: PairTable) -> Labelled:
+def paired(grid: LabelledMatrix, block: Block, table: PairTable) -> LabelledMatrix:
     """With its columns in the order of its rows. A name that stands on one side only gets blanks on the other."""
     rows, columns, (height, width) = grid.rows, grid.columns, grid.values.shape
     if not (rows and columns):
@@ -27,15 +27,15 @@ def paired(grid: Labelled, block: Block, table: PairTable) -> Labelled:
                 f"{grid.source}: a matrix must be square, but has {height} rows and {width} columns"
             )
         _keys(rows or columns or (), block, table)
-        return Labelled(grid.values, grid.source, rows or columns)
+        return LabelledMatrix(grid.values, grid.source, rows or columns)
     down, across = _keys(rows, block, table), _keys(columns, block, table)
     if set(down) != set(across) and not block.sheet.is_pivot:
         if not block.choices.exact_names and (names := _names_in_order(grid, down, across)):
-            return Labelled(grid.values, grid.source, names)
+            return LabelledMatrix(grid.values, grid.source, names)
         if not (block.choices.exact_names or _are_different_things(grid, block, down, across)):
             raise _mismatch(grid, block, down, across)
     if down == across:
-        return Labelled(grid.values, grid.source, rows)
+        return LabelledMatrix(grid.values, grid.source, rows)
     named = dict(zip(down, rows, strict=True))
     named |= {key: name for key, name in zip(across, columns, strict=True) if key not in named}
     order = [across[0], *down] if down[:-1] == across[1:] and across[0] not in down else list(named)
@@ -43,7 +43,7 @@ def paired(grid: Labelled, block: Block, table: PairTable) -> Labelled:
     check_size(len(order), grid.source)
     values = np.full((len(order), len(order)), BLANK)
     values[np.ix_([index[key] for key in down], [index[key] for key in across])] = grid.values
-    return Labelled(values, grid.source, [named[key] for key in order])
+    return LabelledMatrix(values, grid.source, [named[key] for key in order])
 
 
 def _keys(labels: Sequence[str], block: Block, table: PairTable) -> list[str]:
@@ -61,7 +61,7 @@ def _keys(labels: Sequence[str], block: Block, table: PairTable) -> list[str]:
     return keys
 
 
-def _names_in_order(grid: Labelled, down: list[str], across: list[str]) -> Sequence[str] | None:
+def _names_in_order(grid: LabelledMatrix, down: list[str], across: list[str]) -> Sequence[str] | None:
     """One side may only number the other, or spell it as R does, with dots for spaces and X before a digit."""
     assert grid.rows is not None
     assert grid.columns is not None
@@ -84,7 +84,7 @@ def _names_in_order(grid: Labelled, down: list[str], across: list[str]) -> Seque
     return None
 
 
-def _are_different_things(grid: Labelled, block: Block, down: list[str], across: list[str]) -> bool:
+def _are_different_things(grid: LabelledMatrix, block: Block, down: list[str], across: list[str]) -> bool:
     """Whether the names that stand on one side only can be no mistake and no further column."""
     if len(down) > 1 and (down[1:] == across[:-1] or down[:-1] == across[1:]):
         return True  # One triangle, without its empty row and column.
@@ -102,7 +102,7 @@ def _are_different_things(grid: Labelled, block: Block, down: list[str], across:
     )
 
 
-def _mismatch(grid: Labelled, block: Block, down: list[str], across: list[str]) -> InputError:
+def _mismatch(grid: LabelledMatrix, block: Block, down: list[str], across: list[str]) -> InputError:
     assert grid.rows is not None
     assert grid.columns is not None
     assert block.header is not None

@@ -22,7 +22,7 @@ Converters = Mapping[Any, Callable[[str], float]]
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060]")
 
 
-class Stored(str):
+class StoredNumber(str):
     """A fraction that its source stores as a number, so that no decimal mark is in doubt."""
 
 
@@ -141,7 +141,7 @@ def as_cell(value: Any) -> str:
         number = float(value)
         if number.is_integer() and abs(number) < 2**53:
             return str(int(number))
-        return Stored(value if isinstance(value, Decimal) else repr(number))
+        return StoredNumber(value if isinstance(value, Decimal) else repr(number))
     if isinstance(value, list | set | frozenset | tuple | np.ndarray):
         items = [
             as_cell(item)

@@ -15,7 +15,7 @@ from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells
 from maom.core.tables.headers import recurs
 from maom.core.tables.labels import place_of
-from maom.core.tables.matrices import Labelled
+from maom.core.tables.matrices import LabelledMatrix
 from maom.core.tables.numerals import is_word
 from maom.core.tables.titles import says_total
 
@@ -52,7 +52,9 @@ def read_without_total(block: Block, names: Sequence[int], read: Callable[[Block
     return read(block)
 
 
-def without_totals(grid: Labelled, block: Block, columns: Sequence[int], notes: Notes) -> Labelled:
+def without_totals(
+    grid: LabelledMatrix, block: Block, columns: Sequence[int], notes: Notes
+) -> LabelledMatrix:
     """For a matrix, whose entries stand in these columns of the block."""
     if block.choices.no_totals:
         return grid
@@ -82,10 +84,10 @@ def without_totals(grid: Labelled, block: Block, columns: Sequence[int], notes: 
     rows, titles = (
         [own[at] for at in kept[side].tolist()] if own else None for side, own in enumerate(labels)
     )
-    return Labelled(inner, grid.source, rows, titles)
+    return LabelledMatrix(inner, grid.source, rows, titles)
 
 
-def _check_no_sums(grid: Labelled, block: Block, columns: Sequence[int]) -> None:
+def _check_no_sums(grid: LabelledMatrix, block: Block, columns: Sequence[int]) -> None:
     """In a square matrix only both sides together show totals, as one facility may well take every flow."""
     found = [_lines_of_sums(lines) for lines in (grid.values, grid.values.T)]
     shape = grid.values.shape
@@ -113,7 +115,7 @@ def _lines_of_sums(lines: NDArray[Any]) -> list[int]:
 
 
 def _range_without(
-    lines: list[list[int]], grid: Labelled, block: Block, columns: Sequence[int]
+    lines: list[list[int]], grid: LabelledMatrix, block: Block, columns: Sequence[int]
 ) -> list[Remedy]:
     """A range can leave out only the last row and the last column."""
     if (

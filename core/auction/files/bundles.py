@@ -13,7 +13,7 @@ from maom.core.io.text import quote
 from maom.core.tables.choices import SEPARATORS
 from maom.core.tables.labels import fold
 from maom.core.tables.numerals import is_blank
-from maom.core.tables.sheet import Listed, Row, Sheet, Stored
+from maom.core.tables.sheet import Listed, Row, Sheet, StoredNumber
 
 _PLAIN = ("\n", ";", "|", ",", "\t", "、", "\N{FULLWIDTH COMMA}")
 """The first that occurs separates goods beyond doubt."""
@@ -46,7 +46,7 @@ def split_bundles(
     """One separator serves the whole column."""
     cells = [[row.at(at) for at in columns if not is_blank(row.at(at))] for row in rows]
     for row, own in zip(rows, cells, strict=True):
-        if any(isinstance(cell, Stored) for cell in own) and any("," in cell for cell in chain(*cells)):
+        if any(isinstance(cell, StoredNumber) for cell in own) and any("," in cell for cell in chain(*cells)):
             raise InputError(
                 f"{sheet.place(row)}: the goods are stored as a fraction; format the column as text and retype it"
             )

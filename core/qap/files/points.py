@@ -16,7 +16,7 @@ from maom.core.tables.choices import Choices
 from maom.core.tables.columns import chosen_columns, only, titled, with_header
 from maom.core.tables.grids import row_names
 from maom.core.tables.layout import find_block
-from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_size
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, check_size
 from maom.core.tables.names import Spellings, counts_up, name_key, rises, whole_numbers
 from maom.core.tables.sources import open_table
 from maom.core.tables.totals import read_without_total
@@ -26,13 +26,13 @@ _HARMLESS = ("id", "name", "place", "time", "size", "note", "cost", "price")
 """The meanings of columns of numbers that say nothing about where a location is or what it holds."""
 
 
-def read_points(given: Any, metric: str | None, choices: Choices, notes: Notes) -> Labelled:
+def read_points(given: Any, metric: str | None, choices: Choices, notes: Notes) -> LabelledMatrix:
     """`metric` is None if the user named none, and empty for points that are only drawn."""
     sheet = open_table(given, choices, notes)
-    if isinstance(sheet, Labelled):
+    if isinstance(sheet, LabelledMatrix):
         values = sheet.values if isinstance(sheet.values, np.ndarray) else sheet.values.toarray()
         notes.record(choices.role, sheet.source, counted(len(values), "location"))
-        return Labelled(values, sheet.source, sheet.rows)
+        return LabelledMatrix(values, sheet.source, sheet.rows)
     block = with_header(find_block(sheet, choices))
     name, axes = _as_chosen(block) if choices.columns else _as_found(block, metric)
     names = [] if name is None else [name]
@@ -55,7 +55,7 @@ def read_points(given: Any, metric: str | None, choices: Choices, notes: Notes) 
             raise InputError(
                 f"{label.place}: duplicate name {quote(label)}", [Remedy("two", {"exact_names": True})]
             )
-    return Labelled(narrowest(cells.numbers), block.source, labels)
+    return LabelledMatrix(narrowest(cells.numbers), block.source, labels)
 
 
 def _as_chosen(block: Block) -> tuple[int | None, list[int]]:

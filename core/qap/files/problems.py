@@ -16,7 +16,7 @@ from maom.core.qap.files.tables import ROLES, read_tables
 from maom.core.qap.model import QAP
 from maom.core.tables.choices import Choices, PerTable, table_choices
 from maom.core.tables.labels import Label, fold
-from maom.core.tables.matrices import Labelled
+from maom.core.tables.matrices import LabelledMatrix
 from maom.core.tables.sources.workbook import sheet_titles
 from maom.core.tables.titles import is_named_for
 
@@ -104,7 +104,9 @@ def _no_instance(file: InputFile) -> InputError:
     )
 
 
-def _check_are_two(flows: Labelled, distances: Labelled, choices: dict[str, Choices], notes: Notes) -> None:
+def _check_are_two(
+    flows: LabelledMatrix, distances: LabelledMatrix, choices: dict[str, Choices], notes: Notes
+) -> None:
     """One table that is found for both roles is most likely the first of two."""
     read = {table.role: (table.source, table.columns) for table in notes.reading.tables}
     is_chosen = any(choices[role].is_about_cells for role in ("flow", "distance"))

@@ -13,7 +13,7 @@ from maom.core.io.contents import HEAD_TEXT, InputFile
 from maom.core.io.progress import report_progress
 from maom.core.io.reading import Notes
 from maom.core.io.text import quote
-from maom.core.tables.matrices import Labelled, Matrix, check_size
+from maom.core.tables.matrices import LabelledMatrix, Matrix, check_size
 
 _TITLE = re.compile(r"\s*[^\W\d]")
 _NUMBER = re.compile(r"[-+\u2212]?[\d.]+([eE][-+]?\d+)?")
@@ -62,7 +62,7 @@ def looks_like_qaplib(file: InputFile) -> bool:
     return len(lines[0]) + len(numbers) == 2 * cells + 1 or (has_rows and (is_long or len(numbers) > cells))
 
 
-def read_dat(file: InputFile, notes: Notes) -> tuple[Labelled, Labelled, Labelled | None]:
+def read_dat(file: InputFile, notes: Notes) -> tuple[LabelledMatrix, LabelledMatrix, LabelledMatrix | None]:
     """Flow, distance, and the linear cost if a third matrix follows them."""
     lines = lines_of_numbers(file, notes)
     line, first = next(lines, (0, np.empty(0)))
@@ -92,7 +92,7 @@ def read_dat(file: InputFile, notes: Notes) -> tuple[Labelled, Labelled, Labelle
             f"that two {size} x {size} matrices need"
         )
     matrices = np.concatenate(parts)[beside:].reshape(-1, size, size)
-    flow, distance, *linear = (Labelled(matrix, file.source) for matrix in matrices)
+    flow, distance, *linear = (LabelledMatrix(matrix, file.source) for matrix in matrices)
     content = f"flows and distances{' and a linear cost' * len(linear)} of size {size}, in QAPLIB's format"
     if beside:
         content += f", skipping the {' and '.join(map(str, first[1:].tolist()))} beside the size"

@@ -12,7 +12,7 @@ import numpy as np
 
 from maom.core.errors import InputError
 from maom.core.graphs.files import read_edges
-from maom.core.graphs.listing import Listing
+from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.reading import Notes
 from maom.core.io.text import counted, quote
@@ -23,7 +23,7 @@ from maom.core.tables.choices import Choices
 from maom.core.tables.crossed import as_sparse, read_crossed
 from maom.core.tables.declarations import PairTable, Side
 from maom.core.tables.labels import Axis, fold
-from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, check_size, is_sparse, numbered_sides
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, check_size, is_sparse, numbered_sides
 from maom.core.tables.numerals import plain_number
 
 ROLES = ("flow", "distance", "coordinates", "linear")
@@ -34,11 +34,11 @@ _DISTANCES = PairTable(("distance", "weight|cost|amount|value"))
 _COSTS = ("cost", "amount|value|price")
 
 
-class Matrices(NamedTuple):
-    flow: Labelled
-    distance: Labelled
-    linear: Labelled | None
-    coordinates: Labelled | None
+class ProblemMatrices(NamedTuple):
+    flow: LabelledMatrix
+    distance: LabelledMatrix
+    linear: LabelledMatrix | None
+    coordinates: LabelledMatrix | None
 
 
 def read_tables(
@@ -47,16 +47,16 @@ def read_tables(
     notes: Notes,
     facilities: Sequence[str] | None = None,
     locations: Sequence[str] | None = None,
-) -> Matrices:
+) -> ProblemMatrices:
     """`given` has a path, a data frame or a matrix for each role, and perhaps a `metric` and `ratings`.
 
-    One that is `Labelled` has been read already.
+    One that is `LabelledMatrix` has been read already.
     """
     metric, points, linear = given.get("metric"), None, None
     if given.get("distance") is None and given.get("coordinates") is None:
         raise InputError("a flow needs distances or coordinates to go with it")
     flow = given["flow"]
-    if not isinstance(flow, Labelled):
+    if not isinstance(flow, LabelledMatrix):
         flow = _read_flow(flow, _weights(given.get("ratings")), choices["flow"], notes)
     if given.get("coordinates") is not None:
         is_only_drawn = given.get("distance") is not None and metric != "haversine"
@@ -67,7 +67,7 @@ def read_tables(
     if (distance := given.get("distance")) is None:
         assert points is not None
         distance = measured(points, "euclidean" if metric is None else metric)
-    elif not isinstance(distance, Labelled):
+    elif not isinstance(distance, LabelledMatrix):
         distance = _read_distance(distance, choices["distance"], notes)
     flow = _with_others(flow, facilities)
     if given.get("linear") is not None:
@@ -79,16 +79,16 @@ def read_tables(
         )
         linear, flow = _read_linear(given["linear"], flow, facilities, places, choices["linear"], notes)
     notes.reading.tables.sort(key=lambda read: ROLES.index(read.role) if read.role in ROLES else -1)
-    return Matrices(flow, distance, linear, points)
+    return ProblemMatrices(flow, distance, linear, points)
 
 
-def _read_flow(given: Any, ratings: Mapping[str, float], choices: Choices, notes: Notes) -> Labelled:
+def _read_flow(given: Any, ratings: Mapping[str, float], choices: Choices, notes: Notes) -> LabelledMatrix:
     """A blank flow is 0, and one that is listed twice is the sum."""
     found = read_edges(given, choices, GraphOptions(table=replace(_FLOWS, ratings=ratings)), notes)
-    if isinstance(found, Listing):
+    if isinstance(found, EdgeListing):
         size, (tails, heads, amounts) = len(found.names), _both_ways(found)
         check_size(size, found.source, MAX_SPARSE_SIZE)
-        flow = Labelled(
+        flow = LabelledMatrix(
             _summed(size, tails, heads, blanks_as_zeros(amounts)),
             found.source,
             list(map(str, found.names)),
@@ -104,7 +104,7 @@ def _read_flow(given: Any, ratings: Mapping[str, float], choices: Choices, notes
     return flow
 
 
-def _both_ways(listing: Listing) -> tuple[Any, Any, Any]:
+def _both_ways(listing: EdgeListing) -> tuple[Any, Any, Any]:
     """An edge that its file calls undirected stands on both sides of the diagonal."""
     tails, heads = listing.tails, listing.heads
     amounts = np.ones(len(tails)) if listing.weights is None else listing.weights
@@ -127,10 +127,10 @@ def _summed(size: int, tails: Any, heads: Any, amounts: Any) -> Any:
     return csr_array((amounts, (tails, heads)), shape=(size, size))
 
 
-def _read_distance(given: Any, choices: Choices, notes: Notes) -> Labelled:
+def _read_distance(given: Any, choices: Choices, notes: Notes) -> LabelledMatrix:
     """A blank distance is the other way's."""
     found = read_edges(given, choices, GraphOptions(table=_DISTANCES, weighted=True), notes)
-    distance = _listed_distance(found) if isinstance(found, Listing) else found
+    distance = _listed_distance(found) if isinstance(found, EdgeListing) else found
     values = distance.values
     if not is_sparse(values) and values.dtype.kind == "f" and values.shape[0] == values.shape[1]:
         if np.isnan(values).any():
@@ -146,7 +146,7 @@ def _read_distance(given: Any, choices: Choices, notes: Notes) -> Labelled:
     return distance
 
 
-def _listed_distance(listing: Listing) -> Labelled:
+def _listed_distance(listing: EdgeListing) -> LabelledMatrix:
     size, names, amounts = len(listing.names), list(map(str, listing.names)), listing.weights
     check_size(size, listing.source)
     if amounts is None:
@@ -157,37 +157,37 @@ def _listed_distance(listing: Listing) -> Labelled:
     for at in np.flatnonzero(values[tails, heads] != amounts)[:1]:
         pair = f"from {quote(names[tails[at]])} to {quote(names[heads[at]])}"
         raise InputError(f"{listing.source}: gives two different distances {pair}")
-    return Labelled(values, listing.source, names)
+    return LabelledMatrix(values, listing.source, names)
 
 
 def _read_linear(
     given: Any,
-    flow: Labelled,
+    flow: LabelledMatrix,
     facilities: Sequence[str] | None,
     locations: Axis,
     choices: Choices,
     notes: Notes,
-) -> tuple[Labelled, Labelled]:
+) -> tuple[LabelledMatrix, LabelledMatrix]:
     """Also the flow, as the costs may name a facility that has none."""
     rows = Axis("facility", flow.values.shape[0], facilities or flow.rows, flow.source)
     table = PairTable(_COSTS, sides=(Side(rows.size, rows.has), Side(locations.size, locations.has)))
     found = read_crossed(given, table, choices, notes)
-    if isinstance(found, Labelled):
+    if isinstance(found, LabelledMatrix):
         linear = replace(_as_positions(found, rows, locations), numbered=numbered_sides(given))
         flow = _with_others(flow, linear.rows)
     else:
         costs = as_sparse(found, (rows.size, locations.size), rows.index, locations.index)
-        linear = Labelled(costs, found.cells.block.source)
+        linear = LabelledMatrix(costs, found.cells.block.source)
     height, width = linear.values.shape
     content = f"the costs of {counted(height, 'facility', 'facilities')} at {counted(width, 'location')}"
-    if isinstance(found, Labelled):
+    if isinstance(found, LabelledMatrix):
         _record("linear", found, content, notes)
     else:
         notes.record("linear", linear.source, content, found.titles)
     return linear, flow
 
 
-def _as_positions(matrix: Labelled, rows: Axis, columns: Axis) -> Labelled:
+def _as_positions(matrix: LabelledMatrix, rows: Axis, columns: Axis) -> LabelledMatrix:
     """Labels that count from 0, as pandas writes them, are positions unless they are names too."""
     down, across = (
         None
@@ -198,7 +198,7 @@ def _as_positions(matrix: Labelled, rows: Axis, columns: Axis) -> Labelled:
     return replace(matrix, rows=down, columns=across)
 
 
-def _with_others(flow: Labelled, others: Sequence[str] | None) -> Labelled:
+def _with_others(flow: LabelledMatrix, others: Sequence[str] | None) -> LabelledMatrix:
     """A list need not mention the facilities with no flow, if they are named elsewhere."""
     known = set(map(fold, flow.rows or ()))
     if not (known and others and known < set(map(fold, others))):
@@ -208,11 +208,11 @@ def _with_others(flow: Labelled, others: Sequence[str] | None) -> Labelled:
         (values := flow.values.copy()).resize((len(names), len(names)))
     else:
         values = np.pad(flow.values, (0, len(names) - len(flow.values)))
-    return Labelled(values, flow.source, names)
+    return LabelledMatrix(values, flow.source, names)
 
 
-def _record(role: str, found: Listing | Labelled, content: str, notes: Notes) -> None:
-    if isinstance(found, Listing):
+def _record(role: str, found: EdgeListing | LabelledMatrix, content: str, notes: Notes) -> None:
+    if isinstance(found, EdgeListing):
         notes.record(role, found.source, content, found.columns)
     else:
         notes.record(role, found.source, f"{content}, from a matrix with{'' if found.rows else 'out'} names")

@@ -10,7 +10,7 @@ from maom.core.io.contents import InputFile
 from maom.core.io.formats import MATRIX_FORMATS, wrong_format
 from maom.core.io.reading import Notes
 from maom.core.tables.choices import FORMS, Choices
-from maom.core.tables.matrices import Labelled, as_matrix, is_frame, is_series
+from maom.core.tables.matrices import LabelledMatrix, as_matrix, is_frame, is_series
 from maom.core.tables.sheet import Sheet
 from maom.core.tables.sources.arrays import read_array
 from maom.core.tables.sources.delimited import read_delimited
@@ -30,7 +30,7 @@ def format_of(file: InputFile, choices: Choices) -> str | None:
     return "json" if str(choices.format).startswith("json") else choices.format or file.format
 
 
-def open_table(given: Any, choices: Choices, notes: Notes, is_square: bool = False) -> Sheet | Labelled:
+def open_table(given: Any, choices: Choices, notes: Notes, is_square: bool = False) -> Sheet | LabelledMatrix:
     """`is_square` says that the table must be square to be a matrix."""
     file = as_file(given, choices)
     if is_frame(given) and is_like_array(given, is_square) and not (choices.is_about_cells or choices.header):
@@ -43,7 +43,7 @@ def open_table(given: Any, choices: Choices, notes: Notes, is_square: bool = Fal
         )
     if file:
         return read_array(file)
-    return given if isinstance(given, Labelled) else as_matrix(given, choices.role)
+    return given if isinstance(given, LabelledMatrix) else as_matrix(given, choices.role)
 
 
 def open_sheet(given: Any, choices: Choices, notes: Notes) -> Sheet:

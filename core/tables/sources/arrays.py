@@ -14,10 +14,10 @@ from maom.core.errors import InputError
 from maom.core.io.contents import InputFile
 from maom.core.io.limits import MOST_BYTES, MOST_LINES, check_limit
 from maom.core.io.text import quote
-from maom.core.tables.matrices import MAX_SPARSE_SIZE, Labelled, as_matrix, check_shape, check_size
+from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, as_matrix, check_shape, check_size
 
 
-def read_array(file: InputFile) -> Labelled:
+def read_array(file: InputFile) -> LabelledMatrix:
     read, name = {
         "npy": (_npy, "a .npy file"),
         "npz": (_npz, "a matrix from scipy.sparse.save_npz"),
