@@ -31,9 +31,8 @@ def from_networkx(
 
 def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes) -> EdgeListing:
     try:
-        with warnings.catch_warnings(
-            action="ignore", category=UserWarning
-        ):  # Of ports, and keys with no type.
+        # networkx warns of ports, and of keys with no type.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
             graph = _parsed(file, name)
     except (InputError, MemoryError):
         raise

@@ -69,6 +69,8 @@ def are_units(row: Row, header: Row, below: Sequence[Row]) -> bool:
         return False
     if not cells:
         return not row.at(side) and (any(map(is_word, titles)) or counts_up(titles))
+    if not all(map(is_word, cells.values())):
+        return False
     meanings = set(map(meaning_of, cells.values()))
     if list(cells) == [0] and meanings & {"from", "facility"}:
         return not recurs(cells[0], [header, *below])  # pandas puts the title of the index here.
@@ -81,7 +83,7 @@ def are_units(row: Row, header: Row, below: Sequence[Row]) -> bool:
             return True
         return is_unnamed and not any(is_word(each.at(column)) for each in below[:8])
 
-    return all(is_word(cell) and is_unit(column, cell) for column, cell in cells.items())
+    return all(is_unit(column, cell) for column, cell in cells.items())
 
 
 def with_corner(rows: list[Row], sheet: Sheet) -> list[Row]:

@@ -166,6 +166,7 @@ def test_a_damaged_or_rare_file_is_refused_for_its_true_cause(show, folder, argu
         ("time-as-weight", "a.tsv a.tsv --undirected", 10, ["5", "5"]),
         ("yed-labels", "a.graphml a.graphml", 2, ["Ann", "Ann"]),
         ("yed-labels", "a.graphml a.graphml --name-by label", 2, ["Ann", "Ann"]),
+        ("yed-labels", "a.graphml a.graphml --name-by id", 2, ["n0", "n0"]),
     ],
 )
 def test_graphs_to_match_are_read_as_their_programs_mean_them(

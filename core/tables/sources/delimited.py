@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
@@ -47,11 +48,10 @@ class _Lines:
         ):
             raise ValueError("it may hold comments")
         separator = self.dialect.separator
-        with warnings.catch_warnings(
-            action="ignore", category=UserWarning
-        ):  # It warns if all lines are empty.
+        # NumPy warns if all lines are empty.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
             values: NDArray[Any] = np.loadtxt(
-                self.text.split("\n"),
+                io.StringIO(self.text),
                 dtype,
                 comments=None,
                 delimiter=None if separator == " " else separator,

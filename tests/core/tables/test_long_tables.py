@@ -77,6 +77,7 @@ def test_a_long_table_gives_what_it_would_give_row_by_row(save, shorten):
     ("head", "row", "names"),
     [
         ("", "(0, 0) (0, 1) {}\n", ("(0, 0)", "(0, 1)")),
+        ("source,target\n", '"Main\nhall",b\n', ("Main hall", "b")),
         ("source,target\n", "a,b\n" * 50 + "source,target\n", ("a", "b")),
     ],
 )
