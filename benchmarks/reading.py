@@ -55,14 +55,16 @@ def write_tables(folder: Path) -> dict[str, Path]:
     rng = np.random.default_rng(1)
     names = np.array([f"Room {number}" for number in range(SIZE)])
     whole, fractions = rng.integers(0, 100, (SIZE, SIZE)), 100 * rng.random((SIZE, SIZE))
+    diagonal = np.eye(SIZE, dtype=bool)
     ends = names[rng.integers(0, SIZE, (2, 10**6))]
     frames = {
         "A matrix of whole numbers": pd.DataFrame(whole, names, names),
         "With two decimals": pd.DataFrame(fractions.round(2), names, names),
         "With two decimals and a blank diagonal": pd.DataFrame(fractions.round(2), names, names).mask(
-            np.eye(SIZE, dtype=bool)
+            diagonal
         ),
         "With 17 digits": pd.DataFrame(fractions, names, names),
+        "With 17 digits and a blank diagonal": pd.DataFrame(fractions, names, names).mask(diagonal),
         "A list of a million flows": pd.DataFrame(
             {"to": ends[1], "trips": rng.integers(1, 99, 10**6)}, pd.Index(ends[0], name="from")
         ),

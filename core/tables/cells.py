@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -18,6 +19,9 @@ from maom.core.tables.block import Block
 from maom.core.tables.names import Spellings
 from maom.core.tables.numerals import LARGEST_EXACT, Numerals
 from maom.core.tables.sheet import Converters, Row, Stretch
+
+_WIDE = 20
+"""The columns from which it pays to rewrite each row for NumPy."""
 
 
 @dataclass
@@ -116,24 +120,32 @@ class Cells:
         if not self._least <= width <= max(self._most, width * self.block.choices.has_range):
             return False
         known = [(spellings, len(spellings)) for spellings in self.texts.values()]
-        for converters, dtype in self._ways(width):
+        for rows, converters, dtype in self._ways(stretch, width):
             with suppress(ValueError):
-                self._add(*self._parsed(stretch.array(width, converters, dtype), converters))
+                self._add(*self._parsed(rows.array(width, converters, dtype), converters))
                 return True
             for spellings, count in known:
                 spellings.keep_first(count)
         return False
 
-    def _ways(self, width: int) -> Iterator[tuple[Converters, type[Any]]]:
+    def _ways(self, stretch: Stretch, width: int) -> Iterator[tuple[Stretch, Converters, type[Any]]]:
         """NumPy parses plain numbers itself. Each further kind of cell takes a slower way."""
         unused: Converters = dict.fromkeys(set(range(width)).difference(self.texts, self.numeric), len)
         names = {at: spellings.__getitem__ for at, spellings in self.texts.items()}
-        if self.numerals.mark != ".":
+        mark, separator = self.numerals.mark, self.block.sheet.separator
+        if mark != ".":
             words = {at: code for at, code in names.items() if not self.texts[at].are_numbers}
-            yield {**unused, **words}, np.int64
-        if self.numerals.mark == "." or self.block.sheet.separator is None:
-            yield {**unused, **names}, np.float64
-        yield {**unused, **names, **dict.fromkeys(self.numeric, self.numerals.__getitem__)}, np.float64
+            yield stretch, {**unused, **words}, np.int64
+        if mark == "." or separator is None:
+            yield stretch, {**unused, **names}, np.float64
+        if mark not in (None, separator) and width > _WIDE and set(names) <= {0}:
+            blanks = [cell for cell, value in self.numerals.items() if math.isnan(value)]
+            yield stretch.respelled(str(mark), blanks, bool(names)), {**unused, **names}, np.float64
+        yield (
+            stretch,
+            {**unused, **names, **dict.fromkeys(self.numeric, self.numerals.__getitem__)},
+            np.float64,
+        )
 
     def _parsed(
         self, values: NDArray[Any], converters: Converters

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Integral, Real
@@ -86,6 +86,9 @@ class Stretch(Protocol):
 
     def array(self, width: int, converters: Converters, dtype: type[Any]) -> NDArray[Any]:
         """All rows at once. ValueError means that they must be read one by one."""
+
+    def respelled(self, mark: str, blanks: Sequence[str], has_names: bool) -> Stretch:
+        """With decimal points, and `nan` for blanks, as NumPy reads them. A first column of names is kept."""
 
 
 @dataclass

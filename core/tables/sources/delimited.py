@@ -5,8 +5,8 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,6 +62,23 @@ class _Lines:
         if values.shape[1] != width:
             raise ValueError("its rows are of another length")
         return values
+
+    def respelled(self, mark: str, blanks: Sequence[str], has_names: bool) -> _Lines:
+        gap = self.dialect.separator
+        # Between spaces, nothing is no cell.
+        blanks = [blank for blank in blanks if blank or gap != " "]
+
+        def plain(row: re.Match[str]) -> str:
+            numbers = f"{gap}{row['numbers']}{gap}"
+            if mark == ",":
+                # A point groups thousands here, so it must not be parsed as it stands.
+                numbers = numbers.replace(".", "'").replace(",", ".")
+            for blank in blanks * 2:  # Twice, as neighbours share a separator.
+                numbers = numbers.replace(f"{gap}{blank}{gap}", f"{gap}nan{gap}")
+            return row["name"] + numbers[1:-1]
+
+        name = rf' *(?:"[^"]*")*[^{re.escape(gap)}\n]*{re.escape(gap)}' if has_names else ""
+        return replace(self, text=re.sub(f"(?m)^(?P<name>{name})(?P<numbers>.+)", plain, self.text))
 
 
 def read_delimited(file: InputFile, choices: Choices) -> Sheet:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,9 @@ class _Rows:
         cells = np.fromiter(chain.from_iterable(zip(*columns, strict=True)), dtype)
         values[:, sorted(texts)] = cells.reshape(self.most_rows, len(texts))
         return values
+
+    def respelled(self, mark: str, blanks: Sequence[str], has_names: bool) -> Self:
+        return self
 
     def _own(self) -> list[NDArray[Any]]:
         return [column[self.first_line : self.first_line + self.most_rows] for column in self.columns]

@@ -47,7 +47,8 @@ def random_frame(rng):
     if rng.random() < 0.5:
         rows = [(rng.choice(names), rng.choice(names), rng.randint(1, 99) * scale) for _ in range(400)]
         return pd.DataFrame(rows, columns=["from", "to", "trips"])
-    return pd.DataFrame([[rng.randint(0, 99) * scale for _ in names] for _ in names], names, names)
+    matrix = pd.DataFrame([[rng.randint(0, 99) * scale for _ in names] for _ in names], names, names)
+    return matrix.mask(matrix < rng.choice([0, 5]))
 
 
 def test_a_long_table_gives_what_it_would_give_row_by_row(save, shorten):
@@ -55,7 +56,8 @@ def test_a_long_table_gives_what_it_would_give_row_by_row(save, shorten):
     for seed in range(ROUNDS):
         rng = random.Random(seed)
         frame, separator = random_frame(rng), rng.choice(",;\t")
-        lines = frame.to_csv(sep=separator, index="from" not in frame).splitlines()
+        style = {"decimal": rng.choice(".,"), "na_rep": rng.choice(["", "NA", "-"])}
+        lines = frame.to_csv(sep=separator, index="from" not in frame, **style).splitlines()
         at = len(lines) // 2
         if rng.random() < 0.6:
             cell = rng.choice(ODD_CELLS)
@@ -68,7 +70,12 @@ def test_a_long_table_gives_what_it_would_give_row_by_row(save, shorten):
             shorten(False)
             expected = outcome(source)
             shorten(True)
-            assert outcome(source) == expected, (seed, lines[at])
+            found = outcome(source)
+            # A stray line parts a short table in two, which is refused in other words.
+            are_both_refused = (
+                lines[at] == "Basement" and isinstance(found, str) and isinstance(expected, str)
+            )
+            assert found == expected or are_both_refused, (seed, lines[at])
             read += not isinstance(expected, str)
     assert read > ROUNDS
 
