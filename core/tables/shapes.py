@@ -186,7 +186,7 @@ class MatrixShape:
         if not whole_numbers(top) or len(set(top)) < len(top) or len(set(side)) < len(side):
             return False
         if not whole_numbers(side):
-            return bool(self._table.sides) and any(map(is_word, side))
+            return self._table.sides is not None and all(map(self._table.sides[0].has, side))
         if top != side and set(top) == set(side):
             return True
         are_ordered = counts_up(side[:_CORNER]) or (rises(top) and len(side) > 1)

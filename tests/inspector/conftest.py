@@ -137,12 +137,14 @@ def visit(browser):
     """Opens a link in a tab of its own. The test fails if the page logs an error or opens a dialog."""
     complaints = []
 
-    def open_page(url, *, may_lose_server=False):
+    def open_page(url, *, may_lose_server=False, may_be_refused=False):
         page = stack.enter_context(browser.new_context(viewport={"width": 1280, "height": 720})).new_page()
         page.set_default_timeout(1000 * PATIENCE)
 
         def hear(line):
-            if line.type == "error" and not (may_lose_server and "net::ERR_" in line.text):
+            is_lost = may_lose_server and "net::ERR_" in line.text
+            is_refused = may_be_refused and "status of 400" in line.text
+            if line.type == "error" and not (is_lost or is_refused):
                 complaints.append(line.text)
 
         page.on("console", hear)

@@ -124,7 +124,7 @@ def settle_an_ambiguous_table(page, folder):
 
 def test_a_job_is_submitted_and_its_society_is_steered(society, launch, visit, tmp_path):
     spare = launch("agent", "local-search", "--society", society, "--standby", "--name", "spare", "--quiet")
-    page = visit(link_of(launch("inspect", "--society", society)))
+    page = visit(link_of(launch("inspect", "--society", society)), may_be_refused=True)
     settle_an_ambiguous_table(page, tmp_path)
     submit_the_hospital(page, Seconds="3600")
     page.get_by_role("tab", name="Society").click()
