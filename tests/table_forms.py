@@ -297,8 +297,10 @@ def saved(table, stem):
     """The path of a file, or a data frame."""
     rng, rows = table.rng, table.rows
     is_plain = table.has_header and not {"banner", "units"} & set(table.habits)
+    # In a data frame, an index that counts from 0 holds positions, whatever the columns are called.
+    is_frame = is_plain and not ("different ends" in table.habits and table.names[0] == "0")
     form = rng.choice(
-        ["text"] * 6 + ["workbook"] + ["frame"] * is_plain + ["json"] * (is_plain and table.is_list)
+        ["text"] * 6 + ["workbook"] + ["frame"] * is_frame + ["json"] * (is_plain and table.is_list)
     )
     table.habits.append(form)
     if form == "json":

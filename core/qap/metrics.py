@@ -20,17 +20,17 @@ EARTH_RADIUS_KM = 6371.0088
 class Metric:
     """Measures between the rows of `points`, on demand. Whole coordinates give exact distances."""
 
-    def __init__(self, points: Matrix, metric: str) -> None:
+    def __init__(self, points: Matrix, metric: str, source: str = "coordinates") -> None:
         name = fold(str(metric))
         self.name = name = _OTHER_NAMES.get(name, name)
         if name not in METRICS:
             raise InputError(f"unknown metric {quote(metric)}; choose from {', '.join(METRICS)}")
         if name == "haversine" and (points.shape[1] != 2 or np.abs(points[:, 0]).max() > 90):
-            raise InputError("coordinates: haversine needs latitude (-90 to 90), then longitude, in degrees")
+            raise InputError(f"{source}: haversine needs latitude (-90 to 90), then longitude, in degrees")
         self._is_squared = name in ("euclidean", "sqeuclidean")
         span = float(points.max()) - float(points.min())
         if span > 1e150:
-            raise InputError("coordinates: the distances would overflow; use larger units")
+            raise InputError(f"{source}: the distances would overflow; use larger units")
         is_wide = (span * span if self._is_squared else span) * points.shape[1] >= 2.0**62
         self.points = points.astype(np.float64) if is_wide else points
         self.shape = len(points), len(points)
@@ -64,4 +64,4 @@ class Metric:
 
 def measured(points: LabelledMatrix, metric: str) -> LabelledMatrix:
     """Distances that are computed when they are needed."""
-    return LabelledMatrix(Metric(points.values, metric), points.source, points.rows)
+    return LabelledMatrix(Metric(points.values, metric, points.source), points.source, points.rows)

@@ -34,7 +34,8 @@ def find_form(block: Block, table: PairTable) -> tuple[Block, str]:
         block = replace(block, columns=sorted(chosen_columns(titled)))
     shape = MatrixShape(block, table)
     fits = shape.fits()
-    is_surely_matrix = choices.format == "matrix" or choices.columns or shape.has_matching_names
+    is_pivot = block.sheet.is_pivot and fits == ["both"]
+    is_surely_matrix = choices.format == "matrix" or choices.columns or shape.has_matching_names or is_pivot
     if (where := choices.header) is not None:
         has_its_shape = shape.has_shape(where) and not table.is_graph
         fits = [where] if fits or is_surely_matrix or has_its_shape or where in ("column", "both") else []

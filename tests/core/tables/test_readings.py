@@ -216,3 +216,15 @@ def test_each_table_is_described(load):
 def test_a_wrong_option_or_a_gap_that_matters_is_refused(load, given, cause):
     with pytest.raises(InputError, match=cause):
         load(**given)
+
+
+def test_a_pivot_table_of_numbered_facilities_is_a_matrix():
+    trips = pd.crosstab(pd.Series([0, 0, 1], name="a"), pd.Series([1, 2, 2], name="b"))
+    problem = read_problem(flow=trips, distance=np.ones((3, 3)))
+    assert problem.flow.tolist() == [[0, 1, 1], [0, 0, 1], [0, 0, 0]]
+
+
+def test_a_row_from_the_hash_key_to_the_space_bar_is_no_comment(save):
+    flow = save("keys.tsv", "from\tto\tcount\nt\th\t39\n#\t \t72\n")
+    problem = read_problem(flow=flow, distance=np.ones((4, 4)))
+    assert problem.facilities == ("t", "h", "#", "space")
