@@ -70,9 +70,10 @@ def holds_graph(file: InputFile, given: Given) -> bool:
     is_stated = any(cell.lower() in ("directed", "undirected") for cell in block.rows[0].cells)
     if is_ragged or is_stated or not (found := possible_ends(block, EDGES)):
         return is_ragged or is_stated
-    spare = [
-        at for at in block.columns if at not in found[0] and block.meaning(at) not in ("id", "time", "note")
-    ]
-    return not possible_amounts(block, found[0], EDGES) and not any(
-        block.varies(at) and not holds_attributes(block, at) for at in spare
-    )
+    ends = found[0]
+    # Names that stand apart are more likely things and their properties.
+    between = [at for at in block.columns if min(ends) < at < max(ends)]
+    if any(map(block.varies, between)) or possible_amounts(block, ends, EDGES):
+        return False
+    spare = [at for at in block.columns if at not in ends and block.meaning(at) not in ("id", "time", "note")]
+    return not any(block.varies(at) and not holds_attributes(block, at) for at in spare)
