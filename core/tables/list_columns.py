@@ -15,7 +15,6 @@ from maom.core.tables.names import name_key, rises, whole_numbers
 from maom.core.tables.numerals import is_blank, is_word
 from maom.core.tables.sheet import Faulty, Padded
 from maom.core.tables.titles import are_paired
-from maom.core.tables.titles import words as title_words
 
 Ends = tuple[int, int]
 """The columns of from and to. They are one column if it holds pairs of letters."""
@@ -141,10 +140,18 @@ def possible_amounts(block: Block, taken: Sequence[int | None], table: PairTable
     if found := titled(block, table.amounts, spare):
         return found
     numeric = [at for at in spare if block.holds_numbers(at) or table.are_rated(block.cells(at))]
-    numeric = [at for at in numeric if block.meaning(at) != "id"]
-    # Minutes may be a flow or a distance, but a time is never the weight of an edge.
-    minutes = [at for at in numeric if not table.is_graph and "time" in title_words(block.title(at))]
-    return [at for at in numeric if block.meaning(at) not in _NO_AMOUNTS] or minutes
+    found = [at for at in numeric if block.meaning(at) not in _NO_AMOUNTS]
+    if found or table.is_graph:
+        return found
+    # A title such as "number" or "per day" may stand over amounts, so the cells must bear it out.
+    return [at for at in numeric if not _holds_serials(block, at)]
+
+
+def _holds_serials(block: Block, column: int) -> bool:
+    """Ids come first or count up, and dates lie in a known span."""
+    cells = block.cells(column)
+    is_id = block.meaning(column) == "id" and (column == block.columns[0] or rises(cells))
+    return is_id or _are_dates(whole_numbers(cells))
 
 
 def could_be_serial(block: Block, column: int, ends: Ends, table: PairTable) -> bool:
@@ -154,8 +161,14 @@ def could_be_serial(block: Block, column: int, ends: Ends, table: PairTable) -> 
     numbers = whole_numbers(block.cells(column))
     if not numbers or column < min(ends):
         return column < min(ends) and (block.header is not None or rises(block.cells(column)))
-    is_dated = any(all(number in span for number in numbers) for span in (_YEARS, _CLOCK_SECONDS))
-    return is_dated or (numbers == sorted(numbers) and 100 < numbers[0] < numbers[-1] < 1.1 * numbers[0])
+    are_close = numbers == sorted(numbers) and 100 < numbers[0] < numbers[-1] < 1.1 * numbers[0]
+    return are_close or _are_dates(numbers)
+
+
+def _are_dates(numbers: list[int]) -> bool:
+    return bool(numbers) and any(
+        all(number in span for number in numbers) for span in (_YEARS, _CLOCK_SECONDS)
+    )
 
 
 def find_amounts(block: Block, ends: Ends, table: PairTable, taken: Sequence[int | None] = ()) -> int | None:

@@ -228,3 +228,11 @@ def test_a_row_from_the_hash_key_to_the_space_bar_is_no_comment(save):
     flow = save("keys.tsv", "from\tto\tcount\nt\th\t39\n#\t \t72\n")
     problem = read_problem(flow=flow, distance=np.ones((4, 4)))
     assert problem.facilities == ("t", "h", "#", "space")
+
+
+@pytest.mark.parametrize("title", ["number", "no. patients", "per day", "trips a day"])
+def test_amounts_that_are_titled_like_ids_or_times_do_not_become_1(load, title):
+    text = LIST.replace("trips", title)
+    with pytest.raises(InputError, match="may or may not hold the amounts") as refusal:
+        load(flow=text)
+    assert load(flow=text, **refusal.value.remedies[0].options).flow.tolist() == FLOW
