@@ -49,14 +49,15 @@ _OTHER_NAMES = {"coordinates": "coord", "placement": "assignment"}
 _AXES = ("x", "y", "z", "latitude", "longitude")
 _MEASURES = {"flow", "weight", "distance", "cost", "time", "quantity"}
 _NAMED = {"place", "facility", "bidder", "goods", "floor"}
-_UNIT = re.compile(r"(?<=\S)\s*(\(.*|\[.*|\bper .*|/ ?(day|week|month|year|h|hour|shift)\b.*)", re.IGNORECASE)
+_UNIT = re.compile(r"(?<=\S)\s*(\(.*|\[.*|/ ?(day|week|month|year|h|hour|shift)\b.*)", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*")
 _PAIRS = {("u", "v"), ("i", "j"), ("a", "b"), ("left", "right"), ("0", "1"), ("1", "2"), ("first", "second")}
 
 
 def words(title: str) -> list[str]:
     """Those of "FromNodeId" and "trip_count", without a unit such as "(m)" or "per day"."""
-    return [word.casefold() for word in _WORD.findall(_UNIT.sub("", title[:100]))]
+    found = [word.casefold() for word in _WORD.findall(_UNIT.sub("", title[:100]))]
+    return found[: found.index("per", 1)] if "per" in found[1:] else found
 
 
 @lru_cache(maxsize=1 << 12)

@@ -236,3 +236,8 @@ def test_amounts_that_are_titled_like_ids_or_times_do_not_become_1(load, title):
     with pytest.raises(InputError, match="may or may not hold the amounts") as refusal:
         load(flow=text)
     assert load(flow=text, **refusal.value.remedies[0].options).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize("title", ["trips_per_day", "TripsPerWeek", "patients_per_hour"])
+def test_a_rate_is_an_amount_however_it_is_spelled(load, title):
+    assert load(flow=LIST.replace("trips", title)).flow.tolist() == FLOW
