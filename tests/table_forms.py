@@ -176,6 +176,7 @@ def listing(table):
         table.skipped.append(total)
     if table.has_header and table.has("cost column"):
         table.add_column("cost", [rng.randint(1, 5) for _ in body])
+        table.is_doubtful = True
     if table.has("notes"):
         table.add_notes()
     if table.has_header and table.has("row numbers"):

@@ -63,9 +63,7 @@ def read_edge_list(block: Block, options: GraphOptions, notes: Notes) -> EdgeLis
     )
     taken = [at for at in (attributes, kinds, layer) if at is not None]
     weight = None if attributes is not None else _weight_column(block, ends, taken, options)
-    check_spare_columns(
-        block, ends, weight, taken, words_matter=not options.table.is_graph and attributes is None
-    )
+    check_spare_columns(block, ends, weight, taken, options.table)
 
     pairs = read_list(block, ends, weight, options.table, notes, {at: Spellings(most=10**7) for at in taken})
     _check_names(pairs)

@@ -12,9 +12,11 @@ from maom.core.tables.choices import column_at
 from maom.core.tables.headers import has_known_titles, recurs, stands_over_numbers
 from maom.core.tables.labels import fold
 from maom.core.tables.names import pattern_of
-from maom.core.tables.numerals import is_word
+from maom.core.tables.numerals import is_no, is_word, is_yes
 
 MOST_REMEDIES = 8
+DESCRIPTIVE = ("id", "name", "time", "note")
+"""The meanings of columns that only describe a row."""
 
 
 def with_header(block: Block) -> Block:
@@ -88,3 +90,12 @@ def only(block: Block, candidates: Sequence[int], what: str, remedy: Callable[[i
         remedies = list(map(remedy, candidates[:MOST_REMEDIES]))
         raise InputError(f"{block.source}: each of the columns {shown} could hold {what}", remedies)
     return candidates[0] if candidates else None
+
+
+def could_matter(block: Block, column: int, harmless: Sequence[str] = DESCRIPTIVE) -> bool:
+    """Whether a spare column could scale or cancel some rows: it varies, and holds units, numbers, or yes and no."""
+    meaning = block.meaning(column)
+    if meaning in harmless or not block.varies(column):
+        return False
+    are_marks = all(is_yes(cell) or is_no(cell) for cell in block.cells(column))
+    return meaning == "unit" or are_marks or block.holds_numbers(column)

@@ -37,7 +37,7 @@ def read_crossed(given: Any, table: PairTable, choices: Choices, notes: Notes) -
         return replace(grid, values=blanks_as_zeros(grid.values))
     ends = find_ends(block, table)
     amount = find_amounts(block, ends, table)
-    check_spare_columns(block, ends, amount, (), words_matter=False)
+    check_spare_columns(block, ends, amount, (), table)
     return read_list(block, ends, amount, table, notes)
 
 

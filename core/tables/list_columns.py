@@ -9,7 +9,7 @@ from itertools import combinations, pairwise
 from maom.core.errors import InputError
 from maom.core.io.text import listed
 from maom.core.tables.block import Block, ends_of
-from maom.core.tables.columns import MOST_REMEDIES, chosen_columns, only, titled
+from maom.core.tables.columns import DESCRIPTIVE, MOST_REMEDIES, chosen_columns, could_matter, only, titled
 from maom.core.tables.declarations import PairTable
 from maom.core.tables.names import name_key, rises, whole_numbers
 from maom.core.tables.numerals import is_blank, is_word
@@ -21,6 +21,8 @@ Ends = tuple[int, int]
 
 _NO_AMOUNTS = ("id", "time", "note", "type")
 _MEASURES = ("flow", "weight", "quantity", "cost", "score", "amount", "value", "price", "total")
+_HARMLESS = (*DESCRIPTIVE, "type", "flow", "distance")
+"""One list may hold both the flows and the distances."""
 _YEARS, _CLOCK_SECONDS = range(1980, 2051), range(8 * 10**8, 10**13)
 
 
@@ -200,26 +202,29 @@ def find_amounts(block: Block, ends: Ends, table: PairTable, taken: Sequence[int
 
 
 def check_spare_columns(
-    block: Block, ends: Ends, amount: int | None, taken: Sequence[int | None], words_matter: bool
+    block: Block, ends: Ends, amount: int | None, taken: Sequence[int | None], table: PairTable
 ) -> None:
     """A column that could change the problem is not skipped, unless the user has chosen the columns."""
     for at in block.columns if not block.choices.columns else ():
         if at in (*ends, amount, *taken) or not any(block.cells(at)):
             continue
         meaning = block.meaning(at)
-        if meaning == "direction" or (meaning == "unit" and block.varies(at)):
+        # The edges of a graph often carry attributes that are not asked for.
+        is_attribute = table.is_graph and meaning != "unit"
+        if meaning == "direction" or (not is_attribute and could_matter(block, at, _HARMLESS)):
             cause = "could change what a row means, and is not read"
         elif _holds_words(block, at) and any(_share_names(block, at, end) for end in ends):
             cause = "holds further names, as the steps of a route would; write a row for each pair"
-        elif words_matter and amount is None and meaning not in _NO_AMOUNTS and block.varies(at):
+        elif not is_attribute and amount is None and meaning not in _NO_AMOUNTS and block.varies(at):
             cause = "holds no numbers, and no other column has the amounts"
         else:
             continue
-        remedy = block.with_columns("a column to skip", [*dict.fromkeys(ends), amount])
-        raise InputError(
-            f"{block.source}: column {block.shown(at)} {cause}",
-            [remedy] * (block.meaning(ends[0]) is not None or "route" not in cause),
-        )
+        names = list(dict.fromkeys(ends))
+        remedies = [block.with_columns("a column to skip", [*names, amount])]
+        if block.holds_numbers(at):
+            remedies.append(block.with_columns("the amounts", [*names, at]))
+        is_route = block.meaning(ends[0]) is None and "route" in cause
+        raise InputError(f"{block.source}: column {block.shown(at)} {cause}", [] if is_route else remedies)
 
 
 def holds_attributes(block: Block, column: int) -> bool:

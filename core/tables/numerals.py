@@ -61,6 +61,14 @@ def is_word(cell: str) -> bool:
     return not (cell.isdecimal() or is_number(cell) or is_blank(cell) or is_cross(cell))
 
 
+def is_yes(cell: str) -> bool:
+    return is_cross(cell) or cell.casefold() in ("1", "y", "yes", "true", "ja", "oui", "si", "sí")
+
+
+def is_no(cell: str) -> bool:
+    return is_blank(cell) or cell.casefold() in ("0", "n", "no", "false", "nein", "non")
+
+
 def plain_number(cell: str, mark: str) -> str | None:
     """The number as Python writes it, if the cell is one under this decimal mark."""
     if len(cell) > 400:

@@ -20,7 +20,6 @@ PLANT = f"--flow flow.csv {ROOMS}"
 # The folder, the arguments, and the value. It is the size and the least cost of a QAP; the vertices, edges and
 # fewest colours of a graph; and the goods and the best revenue of an auction.
 READ = [
-    ("cost-beside-amount", PLANT, (3, 780)),
     ("count-line-drops-vertices", "g.txt", (6, 4, 2)),
     ("count-line-over-matrix", "g.txt --colors 2", (4, 5, 3)),
     ("dimacs-optional-lines", "g.col", (3, 2, 2)),
@@ -49,7 +48,6 @@ READ = [
     ("ticked-matrix", "clashes.csv --colors 2", (4, 4, 2)),
     ("titled-counts", "g.txt", (4, 4, 3)),
     ("totals-as-facility", PLANT, (3, 750)),
-    ("wrong-amount-column", PLANT, (3, 780)),
     ("wrong-end-columns", "clashes.csv", (3, 3, 3)),
     ("zero-weight-is-a-conflict", "shared.csv --colors 2", (3, 2, 2)),
 ]
@@ -59,6 +57,7 @@ SETTLED = [
     ("bundle-lettered-range", "bids.csv", "'A1-A3' could be", "--expand-goods", (3, 140)),
     ("bundle-letters-joined", "bids.csv", "'AB' could be", "--goods-separator letters", (3, 130)),
     ("bundle-lot-prefix", "bids.csv", "in 'Lot 1, 2'", "--expand-goods", (2, 100)),
+    ("cost-beside-amount", PLANT, "column 'cost'", "--columns flow=from,to,loads", (3, 780)),
     ("count-line-as-edge", "g.txt", "counts or an edge", "--header graph=row", (6, 4, 2)),
     ("edges-read-as-matrix", "g.edges", "a list or a matrix", "--columns graph=1,2,3", (5, 4, 2)),
     ("floor-column", PLANT, "column 'floor'", "--columns coordinates=room,x,y,floor", (2, 50)),
@@ -68,6 +67,7 @@ SETTLED = [
     ("real-sink-dropped-as-totals", PLANT, "'Inspection' holds the sums", "--no-totals", (4, 1950)),
     ("six-facilities-become-three", PLANT, "different names", "--exact-names", (6, 1050)),
     ("thousands-silent", PLANT, "'1.200'", "--decimal ,", (3, 12800)),
+    ("wrong-amount-column", PLANT, "column 'aisle'", "--columns flow=from,to,pallets", (3, 780)),
     (
         "zero-in-corner",
         "--flow flow.csv --distance metres.csv",

@@ -10,7 +10,7 @@ from maom.core.io.text import listed
 from maom.core.tables.block import Block
 from maom.core.tables.columns import chosen_columns, only, titled, with_header
 from maom.core.tables.names import counts_up
-from maom.core.tables.numerals import is_blank, is_cross, is_number
+from maom.core.tables.numerals import is_no, is_number, is_yes
 from maom.core.tables.titles import says_total, words
 
 _PRICES = ("price|amount", "bid", "value|total|cost")
@@ -44,14 +44,6 @@ class BidColumns:
     def used(self) -> list[int]:
         named = (self.name, self.bidder, self.price, *self.goods, self.group, self.quantity)
         return [column for column in named if column is not None]
-
-
-def is_yes(cell: str) -> bool:
-    return is_cross(cell) or cell.casefold() in ("1", "y", "yes", "true", "ja", "oui", "si", "sí")
-
-
-def is_no(cell: str) -> bool:
-    return is_blank(cell) or cell.casefold() in ("0", "n", "no", "false", "nein", "non")
 
 
 def are_bids(block: Block) -> bool:

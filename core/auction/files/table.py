@@ -9,7 +9,7 @@ import numpy as np
 
 from maom.core.auction.bids import MOST_GOODS, Bid, Goods
 from maom.core.auction.files.bundles import BundleRules, split_bundles
-from maom.core.auction.files.columns import BidColumns, find_columns, is_no, is_yes
+from maom.core.auction.files.columns import BidColumns, find_columns
 from maom.core.auction.prices import checked_price
 from maom.core.errors import InputError
 from maom.core.io.limits import check_limit
@@ -19,7 +19,7 @@ from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells
 from maom.core.tables.labels import fold
 from maom.core.tables.names import unified
-from maom.core.tables.numerals import CROSS, is_blank
+from maom.core.tables.numerals import CROSS, is_blank, is_no, is_yes
 from maom.core.tables.sheet import Faulty, Row
 from maom.core.tables.totals import read_without_total
 

@@ -32,7 +32,8 @@ def with_column(title, cells):
         (LIST + "Total,,67\n", "'Total, 67'"),
         (LIST.replace("Store,Office", "# the basement\nStore,Office"), "line 4: '# the basement'"),
         (with_column("year", range(2020, 2026)), "column 'year'"),
-        (with_column("cost", range(6)), "column 'cost'"),
+        (with_column("cost", [2] * 6), "column 'cost'"),
+        (with_column("metres", range(6)), "column 'metres'"),
         ("Distance\n,P,Q\nP,0,5\nQ,5,0\n\nFlow\n" + CHART, "'Q, 5, 0'"),
         (LIST.replace("Store,Shop", "from,to,trips\nStore,Shop"), None),
         ("Shop,Store,Office,\n6,30,0,Office\n8,0,1,Store\n0,20,2,Shop\n", None),
@@ -241,3 +242,19 @@ def test_amounts_that_are_titled_like_ids_or_times_do_not_become_1(load, title):
 @pytest.mark.parametrize("title", ["trips_per_day", "TripsPerWeek", "patients_per_hour"])
 def test_a_rate_is_an_amount_however_it_is_spelled(load, title):
     assert load(flow=LIST.replace("trips", title)).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize(
+    ("title", "cells"),
+    [
+        ("cost per trip", range(6)),
+        ("priority", [1, 1, 2, 1, 3, 1]),
+        ("round trip", ["yes", "no"] * 3),
+        ("closed", ["", "x"] * 3),
+    ],
+)
+def test_a_spare_column_that_could_scale_or_cancel_a_row_is_refused(load, title, cells):
+    text = with_column(title, cells)
+    with pytest.raises(InputError, match=f"'{title}' could change what a row means") as refusal:
+        load(flow=text)
+    assert load(flow=text, **refusal.value.remedies[0].options).flow.tolist() == FLOW
