@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from maom.core.errors import InputError
 from maom.core.io.text import listed
 from maom.core.tables.block import Block
-from maom.core.tables.columns import chosen_columns, only, titled, with_header
+from maom.core.tables.columns import DESCRIPTIVE, chosen_columns, could_matter, only, titled, with_header
 from maom.core.tables.names import counts_up
 from maom.core.tables.numerals import is_no, is_number, is_yes
 from maom.core.tables.titles import says_total, words
@@ -73,12 +73,6 @@ def find_columns(block: Block) -> tuple[Block, BidColumns]:
         next((at for at in titled(block, meanings, spare) if block.title(at)), None)
         for meanings in (["bid", "id"], ["exclusive"], [] if block.choices.columns else ["quantity"])
     )
-    for at in titled(block, ["unit"], spare) if not block.choices.columns else ():
-        if block.varies(at):
-            remedy = block.with_columns("a column to skip", [found.bidder, found.price, *found.goods])
-            raise InputError(
-                f"{block.source}: column {block.shown(at)} could change what a bid means", [remedy]
-            )
     goods = list(found.goods)
     # A bundle may run on through the cells after its title.
     end = max(row.extent for row in block.all_rows())
@@ -88,7 +82,14 @@ def find_columns(block: Block) -> tuple[Block, BidColumns]:
         goods.append(at)
     if len(goods) > 1 and block.sheet.separator == "," and not block.choices.columns:
         _check_whole_prices(block, found.price, goods)
-    return block, replace(found, goods=goods, name=name, group=group, quantity=quantity)
+    found = replace(found, goods=goods, name=name, group=group, quantity=quantity)
+    for at in block.columns if not block.choices.columns else ():
+        if at not in found.used and could_matter(block, at, (*DESCRIPTIVE, "bidder")):
+            remedy = block.with_columns("a column to skip", [found.bidder, found.price, *goods])
+            raise InputError(
+                f"{block.source}: column {block.shown(at)} could change what a bid means", [remedy]
+            )
+    return block, found
 
 
 def _as_chosen(block: Block) -> BidColumns:

@@ -224,3 +224,14 @@ def test_any_slip_is_read_or_refused_clearly(read, text):
 def test_a_fault_in_json_lines_is_named(read, last, cause):
     with pytest.raises(InputError, match=cause):
         read('{"price": 1, "goods": "x"}\n' * 2 + last, "bids.jsonl")
+
+
+@pytest.mark.parametrize("spare", [("discount", 0, 10), ("withdrawn", "no", "yes")])
+def test_a_spare_column_that_could_change_a_bid_is_refused(read, spare):
+    text = "bidder,price,goods,{}\nAnn,5,A;B,{}\nBo,7,B,{}\n".format(*spare)
+    with pytest.raises(InputError, match="could change what a bid means") as refusal:
+        read(text)
+    assert listed(read(text, **refusal.value.remedies[0].options)) == [
+        ("Ann", 5, {"A", "B"}),
+        ("Bo", 7, {"B"}),
+    ]
