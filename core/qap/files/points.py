@@ -13,7 +13,7 @@ from maom.core.io.text import counted, listed, quote
 from maom.core.tables.block import Block
 from maom.core.tables.cells import Cells, narrowest
 from maom.core.tables.choices import Choices
-from maom.core.tables.columns import chosen_columns, only, titled, with_header
+from maom.core.tables.columns import DESCRIPTIVE, chosen_columns, could_matter, only, titled, with_header
 from maom.core.tables.grids import row_names
 from maom.core.tables.layout import find_block
 from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, check_size
@@ -22,7 +22,7 @@ from maom.core.tables.sources import open_table
 from maom.core.tables.totals import read_without_total
 
 _AXES = ("x", "y", "z", "latitude", "longitude")
-_HARMLESS = ("id", "name", "place", "time", "size", "note", "cost", "price")
+_HARMLESS = (*DESCRIPTIVE, "place", "size", "cost", "price")
 """The meanings of columns of numbers that say nothing about where a location is or what it holds."""
 
 
@@ -92,14 +92,16 @@ def _as_found(block: Block, metric: str | None) -> tuple[int | None, list[int]]:
             ]
             raise InputError(f"{block.source}: several columns could be the axes", remedies)
         axes = numeric
-    further = [at for at in numeric if at not in axes and block.varies(at)]
-    further += [at for at in spare if at != name and at not in numeric and _tells_apart(block, at, axes)]
+    # Beside a single axis, a bay or a position is likely to be the second.
+    harmless = _HARMLESS if len(axes) > 1 else DESCRIPTIVE
+    others = [at for at in spare if at != name and at not in axes]
+    further = [at for at in others if could_matter(block, at, harmless) or _tells_apart(block, at, axes)]
     if further and metric != "":
         remedies = [block.with_columns("these axes alone", [name, *axes])]
         remedies += [
             block.with_columns(f"{block.shown(at)} as an axis", [name, *axes, at])
             for at in further
-            if at in numeric and metric != "haversine"
+            if block.holds_numbers(at) and metric != "haversine"
         ]
         shown = listed(list(map(block.shown, further)))
         raise InputError(

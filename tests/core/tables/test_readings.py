@@ -258,3 +258,17 @@ def test_a_spare_column_that_could_scale_or_cancel_a_row_is_refused(load, title,
     with pytest.raises(InputError, match=f"'{title}' could change what a row means") as refusal:
         load(flow=text)
     assert load(flow=text, **refusal.value.remedies[0].options).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "slot,aisle,bay\nA,0,0\nB,3,4\nC,6,8\n",
+        "name,row,position\nA,0,0\nB,3,4\nC,6,8\n",
+        "room,x,y,free\nA,0,0,yes\nB,3,4,no\nC,6,8,yes\n",
+    ],
+)
+def test_points_lose_no_column_that_could_matter(load, text):
+    with pytest.raises(InputError, match="could change the distances") as refusal:
+        load(coordinates=text)
+    assert load(coordinates=text, **refusal.value.remedies[-1].options).distance[0, 1] == 5
