@@ -17,7 +17,7 @@ from maom.core.tables.columns import DESCRIPTIVE, chosen_columns, could_matter, 
 from maom.core.tables.grids import row_names
 from maom.core.tables.layout import find_block
 from maom.core.tables.matrices import MAX_SPARSE_SIZE, LabelledMatrix, check_size
-from maom.core.tables.names import Spellings, counts_up, name_key, rises, whole_numbers
+from maom.core.tables.names import Spellings, counts_up, name_key, whole_numbers
 from maom.core.tables.sources import open_table
 from maom.core.tables.totals import read_without_total
 
@@ -168,16 +168,12 @@ def _name_column(block: Block, spare: list[int], axes: list[int]) -> int | None:
         return None
     if axes:
         return first
-    if rises(block.cells(first)) or block.header:
-        where = ("both", "row") if block.header else ("column", "none")
-        remedies = [
-            block.choices.remedy(meaning, header=own)
-            for meaning, own in zip(("names", "an axis"), where, strict=True)
-        ]
-        raise InputError(
-            f"{block.source}: column {block.shown(first)} could hold names or be an axis", remedies
-        )
-    return None
+    where = ("both", "row") if block.header else ("column", "none")
+    remedies = [
+        block.choices.remedy(meaning, header=own)
+        for meaning, own in zip(("names", "an axis"), where, strict=True)
+    ]
+    raise InputError(f"{block.source}: column {block.shown(first)} could hold names or be an axis", remedies)
 
 
 def _tells_apart(block: Block, column: int, axes: list[int]) -> bool:

@@ -272,3 +272,10 @@ def test_points_lose_no_column_that_could_matter(load, text):
     with pytest.raises(InputError, match="could change the distances") as refusal:
         load(coordinates=text)
     assert load(coordinates=text, **refusal.value.remedies[-1].options).distance[0, 1] == 5
+
+
+def test_room_numbers_in_any_order_are_not_taken_for_an_axis(load):
+    text = "104,0,0\n101,3,4\n230,6,8\n"
+    with pytest.raises(InputError, match="names or be an axis") as refusal:
+        load(coordinates=text)
+    assert load(coordinates=text, **refusal.value.remedies[0].options).locations == ("104", "101", "230")
