@@ -160,18 +160,20 @@ def _with_diagonal(grid: LabelledMatrix, block: Block, table: PairTable) -> Labe
 def _with_origins_as_rows(grid: LabelledMatrix, block: Block, side: int | None) -> LabelledMatrix:
     if block.choices.format == "transposed":
         return replace(grid, values=grid.values.T)
-    opening = [] if side is None or block.choices.header else words(block.title(side))[:1]
-    if (
-        opening
-        and meaning_of(opening[0]) == "to"
-        and not np.array_equal(grid.values, grid.values.T, equal_nan=True)
-    ):
+    if side is None or block.header is None or block.choices.header:
+        return grid
+    corner = words(block.title(side))[:1]
+    banners = [
+        cell for row in block.skipped if row.line < block.header.line for cell in row.cells[side + 1 :]
+    ]
+    is_turned = "to" in map(meaning_of, corner) or "from" in map(meaning_of, banners)
+    if is_turned and not np.array_equal(grid.values, grid.values.T, equal_nan=True):
         remedies = [
             block.choices.remedy("the rows", header="both"),
             block.choices.remedy("the columns", format="transposed"),
         ]
         raise InputError(
-            f"{grid.source}: by its corner, the origins could be the rows or the columns", remedies
+            f"{grid.source}: by its titles, the origins could be the rows or the columns", remedies
         )
     return grid
 

@@ -208,7 +208,8 @@ def check_spare_columns(
     for at in block.columns if not block.choices.columns else ():
         if at in (*ends, amount, *taken) or not any(block.cells(at)):
             continue
-        meaning = block.meaning(at)
+        points_back = _is_arrow(block, at) and bool(set("<←↔") & set(block.rows[0].at(at)))
+        meaning = "direction" if points_back else block.meaning(at)
         # The edges of a graph often carry attributes that are not asked for.
         is_attribute = table.is_graph and meaning != "unit"
         if meaning == "direction" or (not is_attribute and could_matter(block, at, _HARMLESS)):

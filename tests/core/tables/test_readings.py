@@ -279,3 +279,17 @@ def test_room_numbers_in_any_order_are_not_taken_for_an_axis(load):
     with pytest.raises(InputError, match="names or be an axis") as refusal:
         load(coordinates=text)
     assert load(coordinates=text, **refusal.value.remedies[0].options).locations == ("104", "101", "230")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (",From,,\n" + CHART, "origins could be the rows or the columns"),
+        ("Saw <- Mill 5\nMill <- Pack 2\nPack <- Saw 1\n", "could change what a row means"),
+        ("Saw <-> Mill 5\nMill <-> Pack 2\nPack <-> Saw 1\n", "could change what a row means"),
+    ],
+)
+def test_a_mark_of_another_direction_is_not_skipped(load, text, cause):
+    with pytest.raises(InputError, match=cause) as refusal:
+        load(flow=text)
+    assert all(load(flow=text, **each.options).size == 3 for each in refusal.value.remedies)
