@@ -83,8 +83,13 @@ def _is_title(row: Row, below: list[Row]) -> bool:
     if len(cells) == 1 and words:
         return {pattern_of(each.filled[0]) for each in below} != {pattern_of(cells[0])}
     is_banner = not has_known_titles(row) or set(map(meaning_of, cells)) == {"from", "to"}
-    if is_banner and len(cells) == 2 and is_word(cells[0]) and row.extent + 2 <= below[0].extent:
-        return not recurs(cells[0], below)
+    if is_banner and len(cells) == 2 and is_word(cells[0]) and row.extent < below[0].extent:
+        # A header may lack one title, but then no second header follows it.
+        has_header = any(
+            is_word(below[0].at(at)) and holds_numbers(below[1:], at) for at in range(row.extent)
+        )
+        if has_header or row.extent + 1 < below[0].extent:
+            return not recurs(cells[0], below)
     ((length, count),) = Counter(len(each.cells) for each in below).most_common(1)
     is_odd = 2 * count > len(below) and len(row.cells) != length
     if not words:

@@ -293,3 +293,9 @@ def test_a_mark_of_another_direction_is_not_skipped(load, text, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         load(flow=text)
     assert all(load(flow=text, **each.options).size == 3 for each in refusal.value.remedies)
+
+
+@pytest.mark.parametrize("names", ["ABC", "123"])
+def test_a_banner_may_stand_over_a_matrix_of_two_columns(load, names):
+    text = "From,To,\nDept,{1},{2}\n{0},6,0\n{1},-,7\n".format(*names)
+    assert load(flow=text).flow.tolist() == [[0, 6, 0], [0, 0, 7], [0, 0, 0]]
