@@ -77,7 +77,8 @@ def _by_content(block: Block, nouns: Sequence[str], has: Sequence[Has]) -> tuple
     block = block.headed() if has_titles else block
     if ends := titled_ends(block):
         return block, ends
-    pairs = [pair for pair in pairs if all(block.title(at) or not block.header for at in pair)]
+    # An untitled column holds row numbers, unless there is no other to read.
+    pairs = [pair for pair in pairs if all(block.title(at) or not block.header for at in pair)] or pairs
     fitting = [
         pair for pair in pairs if 2 * sum(all(knows(row, pair)) for row in block.rows) > len(block.rows)
     ]

@@ -87,3 +87,8 @@ def test_a_bad_solution_is_refused_with_the_place(save, name, text, cause):
 def test_a_title_over_a_solution_gets_a_notice(save, notices):
     solution = read_solution(save("a.sln", "Best so far\n3 196\n3 1 2\n"), PROBLEM, notify=notices.append)
     assert (solution.assignment, notices) == ([2, 0, 1], ["a.sln: 'Best so far' was skipped as a title"])
+
+
+def test_the_facilities_may_be_the_untitled_index_of_a_series(save):
+    problem = QAP(np.eye(2), np.eye(2), facilities=["Saw", "Mill"], locations=["P", "Q"])
+    assert list(read_solution(save("plan.csv", ",0\nSaw,Q\nMill,P\n"), problem).assignment) == [1, 0]
