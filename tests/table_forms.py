@@ -174,9 +174,9 @@ def listing(table):
         total = rng.choice(TOTALS)
         table.rows.append([total, rng.choice([None, total]), matrix.sum().item()])
         table.skipped.append(total)
-    if table.has_header and table.has("cost column"):
+    # A refusal settles one doubt, so a table has at most one.
+    if table.has_header and "full stop" not in table.habits and table.has("cost column"):
         table.add_column("cost", [rng.randint(1, 5) for _ in body])
-        table.is_doubtful = True
     if table.has("notes"):
         table.add_notes()
     if table.has_header and table.has("row numbers"):
@@ -184,7 +184,7 @@ def listing(table):
     elif table.has_header and table.has("units", 0.15):
         table.rows.insert(1, [None, None, "per day", *[None] * (len(table.rows[0]) - 3)])
         table.skipped.append("per day")
-    table.is_doubtful = "full stop" in table.habits
+    table.is_doubtful = "full stop" in table.habits or "cost column" in table.habits
 
 
 def bare(table):

@@ -93,7 +93,7 @@ def only(block: Block, candidates: Sequence[int], what: str, remedy: Callable[[i
 
 
 def could_matter(block: Block, column: int, harmless: Sequence[str] = DESCRIPTIVE) -> bool:
-    """Whether a spare column could scale or cancel some rows: it varies, and holds units, numbers, or yes and no."""
+    """A spare column could scale or cancel some rows if it varies, and holds units, numbers, or yes and no."""
     meaning = block.meaning(column)
     if meaning in harmless or not block.varies(column):
         return False

@@ -220,12 +220,9 @@ def check_spare_columns(
             cause = "holds no numbers, and no other column has the amounts"
         else:
             continue
-        names = list(dict.fromkeys(ends))
-        remedies = [block.with_columns("a column to skip", [*names, amount])]
-        if block.holds_numbers(at):
-            remedies.append(block.with_columns("the amounts", [*names, at]))
+        remedy = block.with_columns("a column to skip", [*dict.fromkeys(ends), amount])
         is_route = block.meaning(ends[0]) is None and "route" in cause
-        raise InputError(f"{block.source}: column {block.shown(at)} {cause}", [] if is_route else remedies)
+        raise InputError(f"{block.source}: column {block.shown(at)} {cause}", [] if is_route else [remedy])
 
 
 def holds_attributes(block: Block, column: int) -> bool:

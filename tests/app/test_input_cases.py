@@ -146,7 +146,7 @@ def test_a_file_with_two_readings_is_refused_and_each_option_works(
     refusal, _ = show(folder, *arguments.split())
     refusal.assert_refused(cause)
     problems = {" ".join(own): show(folder, *arguments.split(), *own)[1] for own in refusal.remedies}
-    assert len(problems) > 1
+    assert len(problems) > 1 or "a column to skip" in refusal.err
     assert None not in problems.values()
     assert value_of(problems[option]) == value
 

@@ -10,7 +10,7 @@ QUICK = ("--transport", "local", "--generations", 2, "--seed", 1)
 
 @pytest.fixture
 def tables(command):
-    Path("trips.csv").write_text("from,to,loads,cost\nSaw,Drill,50,1\nDrill,Paint,20,1\nSaw,Paint,4,3\n")
+    Path("trips.csv").write_text("from,to,loads,week\nSaw,Drill,50,1\nDrill,Paint,20,1\nSaw,Paint,4,3\n")
     Path("rooms.csv").write_text("room,x,y\nR1,0,0\nR2,3,4\nR3,6,8\n")
     return "--flow", "trips.csv", "--coordinates", "rooms.csv"
 
@@ -24,16 +24,16 @@ def test_the_problem_is_printed_as_it_was_understood(command, tables):
         row in rows for row in (["Saw", "54", "0"], ["Saw", "Drill", "50"], ["R1", "R2", "5"], ["Saw", "R2"])
     )
     assert ["Saw", "Paint", "4"] not in rows
-    assert "column 'cost' was skipped" in outcome.err
+    assert "column 'week' was skipped" in outcome.err
 
 
 def test_json_has_the_tables_the_notices_and_the_parts(command, tables):
-    shown = json.loads(command("show", *tables, "--columns", "flow=from,to,cost", "--json").out)
+    shown = json.loads(command("show", *tables, "--columns", "flow=from,to,week", "--json").out)
     flows = next(part for part in shown["parts"] if part["title"] == "Flows")
     assert (shown["format_version"], shown["notices"], shown["tables"][0]["columns"]) == (
         1,
         [],
-        ["from", "to", "cost"],
+        ["from", "to", "week"],
     )
     assert (flows["rows"][0], flows["total"]) == (["Saw", "Paint", 3], 3)
 

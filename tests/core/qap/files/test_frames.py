@@ -50,11 +50,11 @@ def test_json_from_pandas_gives_the_same_flows(save, orient):
 
 
 def test_a_skipped_column_is_a_warning_and_an_option_chooses_it(notices):
-    frame = TRIPS.assign(cost=[1, 2, 3])
-    with pytest.warns(UserWarning, match="column 'cost' was skipped"):
+    frame = TRIPS.assign(week=[1, 2, 3])
+    with pytest.warns(UserWarning, match="column 'week' was skipped"):
         QAP(frame, ONES)
     problem = read_problem(
-        flow=frame, distance=ONES, columns={"flow": ["from", "to", "cost"]}, notify=notices.append
+        flow=frame, distance=ONES, columns={"flow": ["from", "to", "week"]}, notify=notices.append
     )
     assert (problem.flow.sum(), notices) == (6, [])
 
