@@ -11,7 +11,7 @@ from maom.core.tables.block import Block
 from maom.core.tables.choices import column_at
 from maom.core.tables.headers import has_known_titles, recurs, stands_over_numbers
 from maom.core.tables.labels import fold
-from maom.core.tables.names import pattern_of
+from maom.core.tables.names import counts_up, pattern_of
 from maom.core.tables.numerals import is_no, is_word, is_yes
 
 MOST_REMEDIES = 8
@@ -95,7 +95,8 @@ def only(block: Block, candidates: Sequence[int], what: str, remedy: Callable[[i
 def could_matter(block: Block, column: int, harmless: Sequence[str] = DESCRIPTIVE) -> bool:
     """A spare column could scale or cancel some rows if it varies, and holds units, numbers, or yes and no."""
     meaning = block.meaning(column)
-    if meaning in harmless or not block.varies(column):
+    counts_rows = column == block.columns[0] and counts_up(block.cells(column)[:8])
+    if meaning in harmless or counts_rows or not block.varies(column):
         return False
     are_marks = all(is_yes(cell) or is_no(cell) for cell in block.cells(column))
     return meaning == "unit" or are_marks or block.holds_numbers(column)

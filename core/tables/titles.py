@@ -40,7 +40,7 @@ _SYNONYMS = {
     "time": "time timestamp t ts unixts date datum year jahr month week day hour when",
     "floor": "floor storey story level building deck etage stockwerk geschoss gebäude piso étage",
     "size": "area size fläche rent",
-    "note": "note notes comment comments remark remarks description bemerkung kommentar 備考",
+    "note": "note notes comment comments remark remarks description reason reasons bemerkung kommentar 備考",
     "total": "total totals totale totaal sum summe suma somme gesamt gesamtergebnis all subtotal итого всего "
     "合計 合计 总计 Σ",
 }

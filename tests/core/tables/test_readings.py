@@ -299,3 +299,9 @@ def test_a_mark_of_another_direction_is_not_skipped(load, text, cause):
 def test_a_banner_may_stand_over_a_matrix_of_two_columns(load, names):
     text = "From,To,\nDept,{1},{2}\n{0},6,0\n{1},-,7\n".format(*names)
     assert load(flow=text).flow.tolist() == [[0, 6, 0], [0, 0, 7], [0, 0, 0]]
+
+
+@pytest.mark.parametrize("title", ["X", "row", "Pos"])
+def test_a_first_column_that_counts_the_rows_is_skipped(load, title):
+    text = "".join(f"{number or title},{line}\n" for number, line in enumerate(LIST.split()))
+    assert load(flow=text).flow.tolist() == FLOW
