@@ -15,6 +15,7 @@ from maom.core.tables.names import name_key, rises, whole_numbers
 from maom.core.tables.numerals import is_blank, is_word
 from maom.core.tables.sheet import Faulty, Padded
 from maom.core.tables.titles import are_paired
+from maom.core.tables.titles import words as title_words
 
 Ends = tuple[int, int]
 """The columns of from and to. They are one column if it holds pairs of letters."""
@@ -145,6 +146,8 @@ def possible_amounts(block: Block, taken: Sequence[int | None], table: PairTable
     found = [at for at in numeric if block.meaning(at) not in _NO_AMOUNTS]
     if found or table.is_graph:
         return found
+    if table.needs_amounts:
+        return [at for at in numeric if "time" in title_words(block.title(at))]  # Minutes may be a distance.
     # A title such as "number" or "per day" may stand over amounts, so the cells must bear it out.
     return [at for at in numeric if not _holds_serials(block, at)]
 

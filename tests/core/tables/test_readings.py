@@ -305,3 +305,8 @@ def test_a_banner_may_stand_over_a_matrix_of_two_columns(load, names):
 def test_a_first_column_that_counts_the_rows_is_skipped(load, title):
     text = "".join(f"{number or title},{line}\n" for number, line in enumerate(LIST.split()))
     assert load(flow=text).flow.tolist() == FLOW
+
+
+def test_an_id_is_no_distance(load):
+    with pytest.raises(InputError, match="has no column of numbers"):
+        load(distance="from,to,route no\nP,Q,7\nP,R,2\nQ,R,7\n")
