@@ -182,23 +182,19 @@ def find_amounts(block: Block, ends: Ends, table: PairTable, taken: Sequence[int
     else:
         names = list(dict.fromkeys(ends))
         found = possible_amounts(block, [*ends, *taken], table)
+        are_readable = not any(isinstance(block.rows[0].at(at), Faulty) for at in found)
+        are_doubtful = not table.needs_amounts and all(
+            could_be_serial(block, at, ends, table) for at in found
+        )
+        if found and are_readable and are_doubtful:
+            remedies = [block.with_columns(f"amounts in {block.shown(at)}", [*names, at]) for at in found]
+            raise InputError(
+                f"{block.source}: column {listed(list(map(block.shown, found)))} may or may not hold the amounts",
+                [*remedies[:MOST_REMEDIES], block.with_columns("1 for each row", names)],
+            )
         column = only(
             block, found, "the amounts", lambda at: block.with_columns(block.shown(at), [*names, at])
         )
-        is_readable = column is not None and not isinstance(block.rows[0].at(column), Faulty)
-        if (
-            column is not None
-            and is_readable
-            and not table.needs_amounts
-            and could_be_serial(block, column, ends, table)
-        ):
-            remedies = [
-                block.with_columns("amounts", [*names, column]),
-                block.with_columns("1 for each row", names),
-            ]
-            raise InputError(
-                f"{block.source}: column {block.shown(column)} may or may not hold the amounts", remedies
-            )
     if column is None and table.needs_amounts:
         raise InputError(f"{block.source}: has no column of numbers beside the two of names")
     return column

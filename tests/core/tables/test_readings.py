@@ -310,3 +310,10 @@ def test_a_first_column_that_counts_the_rows_is_skipped(load, title):
 def test_an_id_is_no_distance(load):
     with pytest.raises(InputError, match="has no column of numbers"):
         load(distance="from,to,route no\nP,Q,7\nP,R,2\nQ,R,7\n")
+
+
+def test_a_log_with_several_columns_of_numbers_can_be_counted(load):
+    text = "from,to,hour,order no\nSaw,Mill,8,77\nSaw,Mill,9,12\nMill,Pack,9,12\n"
+    with pytest.raises(InputError, match="may or may not hold the amounts") as refusal:
+        load(flow=text)
+    assert load(flow=text, **refusal.value.remedies[-1].options).flow.sum() == 3
