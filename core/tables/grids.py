@@ -163,9 +163,8 @@ def _with_origins_as_rows(grid: LabelledMatrix, block: Block, side: int | None) 
     if side is None or block.header is None or block.choices.header:
         return grid
     corner = words(block.title(side))[:1]
-    banners = [
-        cell for row in block.skipped if row.line < block.header.line for cell in row.cells[side + 1 :]
-    ]
+    above = [row for row in block.skipped if row.line < block.header.line]
+    banners = [row.filled[0] for row in above if len(row.filled) == 1 and row.start > side]
     is_turned = "to" in map(meaning_of, corner) or "from" in map(meaning_of, banners)
     if is_turned and not np.array_equal(grid.values, grid.values.T, equal_nan=True):
         remedies = [

@@ -317,3 +317,7 @@ def test_a_log_with_several_columns_of_numbers_can_be_counted(load):
     with pytest.raises(InputError, match="may or may not hold the amounts") as refusal:
         load(flow=text)
     assert load(flow=text, **refusal.value.remedies[-1].options).flow.sum() == 3
+
+
+def test_a_title_that_names_a_source_is_no_banner(load):
+    assert load(flow="Trips,Source: ERP,,\n" + CHART).flow.tolist() == FLOW
