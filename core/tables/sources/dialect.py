@@ -14,7 +14,8 @@ from maom.core.tables.choices import Choices
 from maom.core.tables.numerals import is_number
 from maom.core.tables.sheet import Row, tidy
 
-_COMMENT = re.compile(r'(?!"?..?"?[,;\t][\d.,]+$)[ "]*(?:[#%](?: |[#%]|$|\t(?=.*\S \S))|// |```|sep=.$)')
+_KEYS_AND_COUNT = r'"?..?"?[,;|\t]"?\d[\d.,]*"?[,;|\t]*$'
+_COMMENT = re.compile(rf'(?!{_KEYS_AND_COUNT})[ "]*(?:[#%](?: |[#%]|$|\t(?=.*\S \S))|// |```|sep=.$)')
 _HASHED = re.compile(r" *[#%](\w| \d+[,;\t])")
 _RULE = re.compile(r"(?=.*[-=]{3}.*[-=]{3}|[-=]{6})[-=:|+ ]+")
 _TRAILING_COMMENT = re.compile(r'[ \t]#[ \t]++[^\d"][^",;\t]*$')

@@ -321,3 +321,9 @@ def test_a_log_with_several_columns_of_numbers_can_be_counted(load):
 
 def test_a_title_that_names_a_source_is_no_banner(load):
     assert load(flow="Trips,Source: ERP,,\n" + CHART).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize("row", ['"{}","{}"\n', "{}|{}\n", "{};{};\n"])
+def test_a_pair_of_letters_may_begin_with_the_hash_key(load, row):
+    text = "".join(row.format(*cells) for cells in [("pair", "count"), ("th", 30), ("# ", 4), ("ht", 9)])
+    assert load(flow=text).facilities == ("t", "h", "#", "space")
