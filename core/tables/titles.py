@@ -35,7 +35,7 @@ _SYNONYMS = {
     "direction": "direction directed undirected bidirectional oneway twoway way ways both richtung return "
     "back reverse symmetric via",
     "type": "type",
-    "unit": "unit einheit currency factor multiplier status",
+    "unit": "unit per einheit currency factor multiplier status",
     "id": "id no nr number ref reference index rank unnamed",
     "time": "time timestamp t ts unixts date datum year jahr month week day hour when",
     "floor": "floor storey story level building deck etage stockwerk geschoss gebäude piso étage",

@@ -16,6 +16,7 @@ from maom.core.tables.titles import says_total, words
 _PRICES = ("price|amount", "bid", "value|total|cost")
 _BIDDERS = ("bidder", "name")
 _LIST = re.compile(r"\w{1,20}( \w{1,20})?( ?[;|+,] ?\w{1,20}( \w{1,20})?)+")
+_FOR_EACH = re.compile(r"(?<![a-z])(per|each|unit)(?![a-z])", re.IGNORECASE)
 _SELLERS = {
     "supplier",
     "vendor",
@@ -154,6 +155,11 @@ def _as_found(block: Block) -> BidColumns:
             f"{block.source}: column {block.shown(at)} suggests a tender, which the lowest price would win"
         )
         raise InputError(cause, [block.with_columns("the winners who pay most", [bidder, price, *goods])])
+    if _FOR_EACH.search(block.title(price)):
+        cause = f"{block.source}: column {block.shown(price)} could hold the price of one good"
+        raise InputError(
+            cause, [block.with_columns("the price of the whole bundle", [bidder, price, *goods])]
+        )
     return BidColumns(bidder, price, goods, are_marks)
 
 

@@ -235,3 +235,11 @@ def test_a_spare_column_that_could_change_a_bid_is_refused(read, spare):
         ("Ann", 5, {"A", "B"}),
         ("Bo", 7, {"B"}),
     ]
+
+
+@pytest.mark.parametrize("title", ["price per lot", "unit_price", "Price each"])
+def test_a_price_for_each_good_is_not_taken_for_that_of_the_bundle(read, title):
+    text = f"bidder,{title},lots\nAnn,5,A;B\n"
+    with pytest.raises(InputError, match="price of one good") as refusal:
+        read(text)
+    assert listed(read(text, **refusal.value.remedies[0].options)) == [("Ann", 5, {"A", "B"})]

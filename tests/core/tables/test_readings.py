@@ -251,6 +251,7 @@ def test_a_rate_is_an_amount_however_it_is_spelled(load, title):
         ("priority", [1, 1, 2, 1, 3, 1]),
         ("round trip", ["yes", "no"] * 3),
         ("closed", ["", "x"] * 3),
+        ("per", ["day", "week"] * 3),
     ],
 )
 def test_a_spare_column_that_could_scale_or_cancel_a_row_is_refused(load, title, cells):
