@@ -198,7 +198,8 @@ def _title(block: Block, column: int) -> Label:
     place = block.sheet.place(block.header, column)
     if not block.title(column):
         before = [at for at in block.columns if at < column]
-        is_last = column == block.columns[-1] and before
+        is_ragged = any(len(row.cells) < column for row in block.rows)
+        is_last = column == block.columns[-1] and before and not is_ragged
         without = (
             block.with_range("a column to skip", block.header, block.rows[-1], before) if is_last else []
         )

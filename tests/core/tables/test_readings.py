@@ -328,3 +328,9 @@ def test_a_title_that_names_a_source_is_no_banner(load):
 def test_a_pair_of_letters_may_begin_with_the_hash_key(load, row):
     text = "".join(row.format(*cells) for cells in [("pair", "count"), ("th", 30), ("# ", 4), ("ht", 9)])
     assert load(flow=text).facilities == ("t", "h", "#", "space")
+
+
+def test_no_range_is_offered_that_would_leave_the_rows_ragged(load):
+    with pytest.raises(InputError, match="a name is missing") as refusal:
+        load(distance="  P Q R\nQ 10\nR 25 15\nS 31 22 8\n")
+    assert not refusal.value.remedies
