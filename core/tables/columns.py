@@ -96,7 +96,11 @@ def could_matter(block: Block, column: int, harmless: Sequence[str] = DESCRIPTIV
     """A spare column could scale or cancel some rows if it varies, and holds units, numbers, or yes and no."""
     meaning = block.meaning(column)
     counts_rows = column == block.columns[0] and counts_up(block.cells(column)[:8])
-    if meaning in harmless or counts_rows or not block.varies(column):
+    if meaning in harmless or counts_rows:
         return False
     are_marks = all(is_yes(cell) or is_no(cell) for cell in block.cells(column))
-    return meaning == "unit" or are_marks or block.holds_numbers(column)
+    if not (meaning == "unit" or are_marks or block.holds_numbers(column)):
+        return False
+    # The one row that differs may lie in the middle of a long table.
+    first = fold(block.rows[0].at(column))
+    return any(fold(row.at(column)) != first for row in block.all_rows())

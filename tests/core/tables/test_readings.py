@@ -334,3 +334,9 @@ def test_no_range_is_offered_that_would_leave_the_rows_ragged(load):
     with pytest.raises(InputError, match="a name is missing") as refusal:
         load(distance="  P Q R\nQ 10\nR 25 15\nS 31 22 8\n")
     assert not refusal.value.remedies
+
+
+def test_a_spare_column_may_vary_only_in_the_middle_of_a_long_list(load):
+    rows = "Saw,Mill,3,1\n" * 10_000
+    with pytest.raises(InputError, match="'factor' could change what a row means"):
+        load(flow=f"from,to,trips,factor\n{rows}Mill,Saw,3,2\n{rows}")
