@@ -74,11 +74,24 @@ def _parsed(file: InputFile, name: str) -> Any:
         document = parse_json(text, file.source)
         return nx.node_link_graph(document, edges="links" if "links" in document else "edges")
     check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
-    return (
-        nx.parse_pajek(text)
-        if name == "pajek"
-        else nx.parse_gml(text, label="label" if "label" in text else "id")
-    )
+    if name == "pajek":
+        return _pajek(text, file)
+    return nx.parse_gml(text, label="label" if "label" in text else "id")
+
+
+def _pajek(text: str, file: InputFile) -> Any:
+    """networkx takes every line after the first heading of edges for one edge of that kind."""
+    import networkx as nx
+
+    # Pajek writes the headings of empty sections too.
+    text = re.sub(r"(?im)^\*(arcs|edges)\w*\s*(?=^\*|\Z)", "", text)
+    headings = re.findall(r"(?m)^\*(?!network)(\w+)", text.lower())
+    if headings[1:] not in ([], ["arcs"], ["edges"], ["matrix"]):
+        raise InputError(f"{file}: only one section is read after *Vertices: *Arcs, *Edges or *Matrix")
+    graph = nx.parse_pajek(text)
+    if re.findall(r"(?im)^\*vertices\s+(\d+)", text) != [str(len(graph))]:
+        raise InputError(f"{file}: each vertex needs a line under *Vertices, with a label of its own")
+    return graph
 
 
 def _tags(xml: bytes) -> bytes:

@@ -85,3 +85,19 @@ def test_bad_input_is_refused_with_its_cause(read, saved, content, message):
 def test_data_inside_a_key_is_no_default(read, saved):
     keys = '<key id="w" for="edge" attr.name="weight"><data key="note">4</data></key>'
     assert read(saved(document('<edge source="a" target="b"/>', keys))).edges() == {("a", "b"): 1}
+
+
+@pytest.mark.parametrize(
+    ("rest", "cause"),
+    [
+        ("3 c\n*Arcs\n1 2\n*Edges\n2 3\n", "only one section"),
+        ("3 c\n*Edgeslist\n1 2 3\n", "only one section"),
+        ("3 a\n*Edges\n1 2\n2 3\n", "a label of its own"),
+        ("3 c\n*Edges\n1 4\n", "a label of its own"),
+    ],
+)
+def test_pajek_is_read_whole_or_refused(read, saved, rest, cause):
+    start = "*Vertices 3\n1 a\n2 b\n"
+    assert not read(saved(start + "3 c\n*Arcs\n*Edges\n1 2\n")).graph.directed
+    with pytest.raises(InputError, match=cause):
+        read(saved(start + rest))
