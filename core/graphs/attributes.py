@@ -94,18 +94,30 @@ def _weight_key(
     numeric = [
         key
         for key in keys
-        if meaning_of(str(key)) not in ("id", "time", "place", "type")
+        # yEd has only an edge's label to show its weight in.
+        if (key == "label" or meaning_of(str(key)) not in ("id", "time", "place", "type"))
         and any(np.isfinite(_number(own.get(key))) for own in attributes[:100])
     ]
     found = [key for key in numeric if meaning_of(str(key)) in "|".join(options.table.amounts).split("|")]
-    found = found or (numeric if options.weighted else [])
+    if not found and options.only_zeros_matter:
+        return None
+    if options.weighted or (options.is_file and not options.table.is_graph):
+        found = found or numeric
+    if numeric and not found and options.is_file:
+        raise InputError(
+            f"{source}: the attribute {listed(list(map(quote, numeric)))} could hold the weights",
+            [
+                *(Remedy(f"weights in {quote(key)}", {"weight": str(key)}) for key in numeric),
+                Remedy("no weights", {"weighted": False}),
+            ],
+        )
     if len(found) > 1:
         remedies = [Remedy(quote(key), {"weight": str(key)}) for key in found] * (options.table.is_graph)
         raise InputError(
             f"{source}: each of the attributes {listed(list(map(quote, found)))} could hold the weights",
             remedies,
         )
-    if numeric and not found and not options.only_zeros_matter:
+    if numeric and not found:
         notes.notify(f"{source}: the attribute {listed(list(map(quote, numeric)))} was skipped")
     return found[0] if found else None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from maom.core.errors import InputError
@@ -26,7 +27,9 @@ def read_edges(
     given: Any, choices: Choices, options: GraphOptions, notes: Notes
 ) -> EdgeListing | LabelledMatrix:
     """A matrix is left as one, with NaN for its blanks."""
-    if (file := as_file(given, choices)) and (listing := _in_graph_format(file, choices, options, notes)):
+    file = as_file(given, choices)
+    options = replace(options, is_file=file is not None)
+    if file and (listing := _in_graph_format(file, choices, options, notes)):
         return listing
     sheet = open_table(file or given, choices, notes, is_square=True)
     if isinstance(sheet, LabelledMatrix):

@@ -31,6 +31,8 @@ class GraphOptions:
     table: PairTable = EDGES
     only_zeros_matter: bool = False
     """Whether a weight only says that there is an edge, as in a colouring."""
+    is_file: bool = False
+    """In Python the weights are called `weight`. A file may have them under any title."""
 
     def __post_init__(self) -> None:
         for name in ("directed", "weighted"):

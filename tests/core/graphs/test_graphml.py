@@ -3,7 +3,7 @@ import json
 import networkx as nx
 import pytest
 
-from maom import InputError
+from maom import InputError, read_problem
 
 NODES = '<node id="a"/><node id="b"/><node id="c"/>'
 
@@ -101,3 +101,12 @@ def test_pajek_is_read_whole_or_refused(read, saved, rest, cause):
     assert not read(saved(start + "3 c\n*Arcs\n*Edges\n1 2\n")).graph.directed
     with pytest.raises(InputError, match=cause):
         read(saved(start + rest))
+
+
+@pytest.mark.parametrize("attribute", ["value", "label", "capacity"])
+def test_numbers_on_the_edges_of_a_file_are_not_skipped(read, tmp_path, attribute):
+    nx.write_graphml(nx.DiGraph([("a", "b", {attribute: "5"})]), path := tmp_path / "graph.graphml")
+    with pytest.raises(InputError, match="could hold the weights") as refusal:
+        read(path)
+    assert [read(path, **each.options).edges()["a", "b"] for each in refusal.value.remedies] == [5, 1]
+    assert read_problem(flow=path, distance=[[0, 1], [1, 0]]).cost([0, 1]) == 5
