@@ -18,15 +18,16 @@ from maom.core.io.limits import MOST_BYTES, MOST_VALUES, check_limit
 from maom.core.io.progress import report_progress
 from maom.core.io.reading import Notes
 from maom.core.io.text import listed, quote
-from maom.core.tables.choices import Choices
+from maom.core.tables.choices import Choices, column_at
 from maom.core.tables.labels import fold
+from maom.core.tables.numerals import is_number
 from maom.core.tables.sheet import Faulty, Row, Sheet, as_cell
 from maom.core.tables.titles import is_named_for
 
 _MOST_ROWS = 1 << 20
 _MOST_SPANNED_CELLS = 1_000_000_000
 """With the empty ones, through which openpyxl goes too."""
-_MERGED = re.compile(rb'<mergeCell ref="A(\d{1,7}):A(\d{1,7})"')
+_MERGED = re.compile(rb'<mergeCell ref="([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})"')
 _UNCALCULATED = "the formula has no saved value; open the workbook in a spreadsheet program and save it"
 
 
@@ -42,7 +43,7 @@ def read_workbook(file: InputFile, choices: Choices, notes: Notes) -> Sheet:
         title = _chosen(book, file.source, choices)
         source = f"{file}, sheet {quote(title)}"
         rows = list(_rows(book[title], source, choices.cells.lines))
-        _fill_merged(rows, book[title])
+        _fill_merged(rows, book[title], source)
     formulas = {row.line: row for row in rows if any(isinstance(cell, Faulty) for cell in row.cells)}
     if formulas:
         with _opened(file, formulas=False) as (book, _):
@@ -129,18 +130,28 @@ def _rows(page: Any, source: str, wanted: range) -> Iterator[Row]:
             yield Row(line, [_cell(value) for value in values[:extent]])
 
 
-def _fill_merged(rows: list[Row], page: Any) -> None:
-    """A name in the first column that spans several rows, as pandas writes its groups, holds for each."""
+def _fill_merged(rows: list[Row], page: Any, source: str) -> None:
+    """A name in the first column that spans several rows, as pandas writes its groups, holds for each.
+
+    A number elsewhere could hold for each cell or for all together, so those that it covers are faulty.
+    """
     # openpyxl lists the merged cells only when it holds the whole sheet in memory.
     with page._get_source() as part:
         spans = [span for piece in iter(lambda: part.read(1 << 24), b"") for span in _MERGED.findall(piece)]
-    ends = {int(first): int(last) for first, last in spans}
-    name, last = "", 0
-    for row in rows:
-        if row.line in ends:
-            name, last = row.cells[0], ends[row.line]
-        elif row.line <= last:
-            row.cells[0] = name
+    by_line, filled = {row.line: row for row in rows}, 0
+    for left, top, right, bottom in spans:
+        lines = range(int(top), int(bottom) + 1)
+        columns = range(column_at(left.decode()), column_at(right.decode()) + 1)
+        value = by_line[lines.start].at(columns.start) if lines.start in by_line else ""
+        if right != b"A":
+            if not is_number(value):
+                continue
+            value = Faulty.of("", f"is merged with the number {value}; give each cell its own")
+        check_limit(filled := filled + len(lines) * columns.stop, MOST_VALUES, "merged cells", source)
+        for row in filter(None, map(by_line.get, lines)):
+            row.cells.extend([""] * (columns.stop - len(row.cells)))
+            for column in columns:
+                row.cells[column] = row.cells[column] or value
 
 
 def _cell(value: Any) -> str:

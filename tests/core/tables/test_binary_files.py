@@ -116,3 +116,13 @@ def test_a_huge_npy_file_is_refused_from_its_header():
 def test_a_facility_called_bids_makes_no_auction():
     path = workbook(flow=[["from", "to", "amount"], ["bids", "post", 1]], coordinates=POINTS)
     assert maom.read(path, fix=["bids=B"]).fixed == {0: 1}
+
+
+@pytest.mark.parametrize(("span", "covered"), [("C2:D2", "D2"), ("D2:D3", "D3")])
+def test_a_number_in_merged_cells_is_refused(span, covered):
+    rows = [[None, "A", "B", "C"], ["A", 0, 5, 2], ["B", 1, 0, 3], ["C", 4, 7, 0]]
+    book = openpyxl.load_workbook(workbook(flow=rows))
+    book["flow"].merge_cells(span)
+    book.save("plan.xlsx")
+    with pytest.raises(InputError, match=f"cell {covered}: is merged"):
+        read_problem(flow="plan.xlsx", distance=np.ones((3, 3)))
