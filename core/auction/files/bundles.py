@@ -58,13 +58,13 @@ def split_bundles(
             bundles = _split(bundles, SEPARATORS.get(mark, mark))
         return _expanded(bundles) if rules.expand else bundles
 
-    def refusal(name: str, several: Remedy) -> InputError:
+    def refusal(name: str, *several: Remedy, cause: str = "could be one good or several") -> InputError:
         row = next(row for row, own in zip(rows, bundles, strict=True) if name in own)
         as_written = Remedy("one", {"goods_separator": " ".join(used) or "none"})
         cell = ", ".join(filter(None, map(row.at, columns)))
         return InputError(
-            f"{sheet.place(row, columns[0])}: in {quote(cell)}, {quote(name)} could be one good or several",
-            [as_written, several],
+            f"{sheet.place(row, columns[0])}: in {quote(cell)}, {quote(name)} {cause}",
+            [as_written, *several],
         )
 
     used: list[str] = []
@@ -75,6 +75,8 @@ def split_bundles(
             continue
         called = _NAMES.get(mark, mark.strip())
         if (mark in _PLAIN and not used) or _are_surely_several(mark, joined, names, bool(used)):
+            if cut := next((name for name, parts in joined.items() if _cuts_brackets(name, parts)), None):
+                raise refusal(cut, cause=f"has {mark!r} inside brackets; list several goods without them")
             bundles, used = _split(bundles, mark), [*used, called]
         elif name := _could_be_several(mark, joined, names, bool(used)):
             split = _split(bundles, mark)
@@ -106,6 +108,11 @@ def _parts(name: str, mark: str) -> list[str]:
         return [name]
     pieces = re.split(rf"\b{mark}\b", name) if mark.isalpha() else name.split(mark)
     return [part for piece in pieces if (part := piece.strip())]
+
+
+def _cuts_brackets(name: str, parts: list[str]) -> bool:
+    """Whether some brackets of the name open in one part and close in another."""
+    return len(_BRACKETED.findall(name)) > sum(len(_BRACKETED.findall(part)) for part in parts)
 
 
 def _split(bundles: list[list[str]], mark: str) -> list[list[str]]:

@@ -243,3 +243,11 @@ def test_a_price_for_each_good_is_not_taken_for_that_of_the_bundle(read, title):
     with pytest.raises(InputError, match="price of one good") as refusal:
         read(text)
     assert listed(read(text, **refusal.value.remedies[0].options)) == [("Ann", 5, {"A", "B"})]
+
+
+@pytest.mark.parametrize("bundle", ['c(""n"", ""g"")', "Plot (north, wet)", "frozenset({1, 2})"])
+def test_goods_are_not_split_inside_brackets(read, bundle):
+    text = f'bidder,price,goods\nAnn,10,"{bundle}"\nBo,7,g\n'
+    with pytest.raises(InputError, match=r"line 2.*inside brackets") as refusal:
+        read(text)
+    assert len(listed(read(text, **refusal.value.remedies[0].options))[0][2]) == 1
