@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+
+import numpy as np
 
 from maom.core.errors import InputError, Remedy
 from maom.core.io.reading import Notes
@@ -12,7 +15,7 @@ from maom.core.io.text import listed, quote
 from maom.core.tables.choices import Choices, letters
 from maom.core.tables.labels import fold
 from maom.core.tables.numerals import is_number, is_word
-from maom.core.tables.sheet import Row, Sheet, Stretch
+from maom.core.tables.sheet import Converters, Row, Sheet, Stretch
 from maom.core.tables.titles import meaning_of
 
 FIRST_COLUMNS = 12
@@ -88,6 +91,20 @@ class Block:
 
     def varies(self, column: int) -> bool:
         return len(set(map(fold, self.cells(column)))) > 1
+
+    def sample(self, column: int) -> set[str]:
+        """Some of its different cells, folded. It has only one if every row of a long table has that one."""
+        found = set(map(fold, self.cells(column)))
+        width = len(self.rows[0].cells)
+        is_alike: Converters = {**dict.fromkeys(range(width), len), column: self.rows[0].at(column).__eq__}
+        for stretch in self.middle:
+            if len(found) > 1:
+                break
+            with suppress(ValueError):
+                if column < width and stretch.array(width, is_alike, np.int64)[:, column].all():
+                    continue
+            found.update(fold(row.at(column)) for row in self.rows_of(stretch))
+        return found
 
     def title(self, column: int) -> str:
         return self.header.at(column) if self.header else ""

@@ -98,9 +98,7 @@ def could_matter(block: Block, column: int, harmless: Sequence[str] = DESCRIPTIV
     counts_rows = column == block.columns[0] and counts_up(block.cells(column)[:8])
     if meaning in harmless or counts_rows:
         return False
-    are_marks = all(is_yes(cell) or is_no(cell) for cell in block.cells(column))
-    if not (meaning == "unit" or are_marks or block.holds_numbers(column)):
-        return False
-    # The one row that differs may lie in the middle of a long table.
-    first = fold(block.rows[0].at(column))
-    return any(fold(row.at(column)) != first for row in block.all_rows())
+    cells = block.sample(column)
+    are_marks = all(is_yes(cell) or is_no(cell) for cell in cells)
+    are_numbers = block.holds_numbers(column) or not any(map(is_word, cells))
+    return len(cells) > 1 and (meaning == "unit" or are_marks or are_numbers)

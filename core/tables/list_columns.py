@@ -205,13 +205,14 @@ def check_spare_columns(
 ) -> None:
     """A column that could change the problem is not skipped, unless the user has chosen the columns."""
     for at in block.columns if not block.choices.columns else ():
-        if at in (*ends, amount, *taken) or not any(block.cells(at)):
+        if at in (*ends, amount, *taken):
             continue
         points_back = _is_arrow(block, at) and bool(set("<←↔") & set(block.rows[0].at(at)))
         meaning = "direction" if points_back else block.meaning(at)
         # The edges of a graph often carry attributes that are not asked for.
         is_attribute = table.is_graph and meaning != "unit"
-        if meaning == "direction" or (not is_attribute and could_matter(block, at, _HARMLESS)):
+        is_direction = meaning == "direction" and any(block.sample(at))
+        if is_direction or (not is_attribute and could_matter(block, at, _HARMLESS)):
             cause = "could change what a row means, and is not read"
         elif _holds_words(block, at) and any(_share_names(block, at, end) for end in ends):
             cause = "holds further names, as the steps of a route would; write a row for each pair"

@@ -340,3 +340,10 @@ def test_a_spare_column_may_vary_only_in_the_middle_of_a_long_list(load):
     rows = "Saw,Mill,3,1\n" * 10_000
     with pytest.raises(InputError, match="'factor' could change what a row means"):
         load(flow=f"from,to,trips,factor\n{rows}Mill,Saw,3,2\n{rows}")
+
+
+@pytest.mark.parametrize("title", ["factor", "extra", "direction"])
+def test_a_spare_column_may_be_filled_only_in_the_middle_of_a_long_list(load, title):
+    rows = "Saw,Mill,3,\n" * 10_000
+    with pytest.raises(InputError, match=f"'{title}' could change what a row means"):
+        load(flow=f"from,to,trips,{title}\n{rows}Mill,Saw,3,2\n{rows}")
