@@ -42,8 +42,8 @@ def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes
 
 
 def _names(graph: Any, file: InputFile, name_by: str | None) -> dict[Any, Any]:
-    # yEd shows only the labels, and makes up the ids.
-    attribute = name_by or ("label" if "yfiles.type" in file.head_text else None)
+    # yEd and the programs that write GML show only the labels, and make up the ids.
+    attribute = name_by or ("label" if file.format == "gml" or "yfiles.type" in file.head_text else None)
     if attribute and _are_names(graph, attribute):
         return {node: str(name) for node, name in graph.nodes(data=attribute)}
     if name_by not in (None, "id"):
@@ -68,7 +68,9 @@ def _parsed(file: InputFile, name: str) -> Any:
             raise InputError(f"{file}: an edge ends at no node, or two nodes have one id")
         return graph
     if name == "gexf":
-        return nx.read_gexf(_checked_xml(file))
+        # networkx does not know this spelling of the namespace, which Gephi uses.
+        data = _checked_xml(file).getvalue().replace(b"//www.gexf.net/1.3", b"//gexf.net/1.3")
+        return nx.read_gexf(io.BytesIO(data))
     text = file.text()
     if name == "node-link":
         document = parse_json(text, file.source)
@@ -76,7 +78,7 @@ def _parsed(file: InputFile, name: str) -> Any:
     check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
     if name == "pajek":
         return _pajek(text, file)
-    return nx.parse_gml(text, label="label" if "label" in text else "id")
+    return nx.parse_gml(text, label="id")
 
 
 def _pajek(text: str, file: InputFile) -> Any:

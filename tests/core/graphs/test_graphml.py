@@ -110,3 +110,15 @@ def test_numbers_on_the_edges_of_a_file_are_not_skipped(read, tmp_path, attribut
         read(path)
     assert [read(path, **each.options).edges()["a", "b"] for each in refusal.value.remedies] == [5, 1]
     assert read_problem(flow=path, distance=[[0, 1], [1, 0]]).cost([0, 1]) == 5
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<gexf xmlns="http://www.gexf.net/1.3" version="1.3"><graph><nodes><node id="1"/><node id="2"/></nodes>'
+        '<edges><edge source="1" target="2"/></edges></graph></gexf>',
+        'graph [ node [ id 1 label "" ] node [ id 2 label "" ] edge [ source 1 target 2 ] ]',
+    ],
+)
+def test_what_gephi_and_yed_write_is_read(read, saved, content):
+    assert read(saved(content)).edges() == {("1", "2"): 1}
