@@ -14,6 +14,7 @@ _BINARY = {
     "xlsx": rb"PK\x03\x04(?!.*xl/workbook\.bin).*(xl/workbook\.xml|xl/worksheets/)",
     "npz": rb"PK\x03\x04.{26,100}\.npy",
     "npy": rb"\x93NUMPY",
+    "dimacs": rb" *\d{1,7} *\r?\n(c[^\n]*\n)*p[ \t]+(edges?|col)[ \t]+\d",
 }
 # The first that matches is named, so the kinds of zip archive come before the archive itself.
 _FOREIGN_BINARY = {

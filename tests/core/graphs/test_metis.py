@@ -52,3 +52,8 @@ def test_a_list_of_edges_under_the_suffix_of_metis_has_an_option(saved):
 def test_a_damaged_file_is_refused(read, saved, text, cause):
     with pytest.raises(maom.InputError, match=cause):
         read(saved(text, "a.graph"))
+
+
+def test_binary_dimacs_is_not_taken_for_utf_16(read, saved):
+    content = b"15\nc b\np edge 5 6\n\x00\x80\xc0\x20\x50"
+    assert len(read(saved(content, "graph.col.b")).edges()) == 6
