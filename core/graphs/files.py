@@ -10,7 +10,7 @@ from maom.core.graphs.dimacs import read_dimacs
 from maom.core.graphs.edge_list import read_edge_list
 from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.metis import could_be_metis, read_metis
-from maom.core.graphs.networks import read_network
+from maom.core.graphs.networks import read_adjacency_list, read_network
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.contents import InputFile
 from maom.core.io.formats import GRAPH_FORMATS
@@ -58,6 +58,8 @@ def _in_graph_format(
         raise InputError(f"{file}: is in the format {name}, with no sheet, range or columns to choose")
     if name == "dimacs":
         return read_dimacs(file, notes)
+    if name == "adjlist":
+        return read_adjacency_list(file, options, notes)
     if name != "metis":
         return read_network(file, name, options, notes)
     try:

@@ -1,4 +1,4 @@
-"""networkx's graphs, and the formats that it reads for MAOM: GraphML, GEXF, GML, Pajek and node-link JSON."""
+"""networkx's graphs, its adjacency lists, and what it reads for MAOM: GraphML, GEXF, GML, Pajek and node-link JSON."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from collections.abc import Hashable
 from typing import Any
 
 from maom.core.errors import InputError
-from maom.core.graphs.attributes import from_attributes
+from maom.core.graphs.attributes import Edge, from_attributes
 from maom.core.graphs.listing import EdgeListing
 from maom.core.graphs.options import GraphOptions
 from maom.core.io.contents import InputFile
@@ -27,6 +27,20 @@ def from_networkx(
     defaults = graph.graph.get("edge_default") or {}
     edges = [(names[tail], names[head], defaults | own) for tail, head, own in graph.edges(data=True)]
     return from_attributes(source, edges, options, notes, list(names.values()), bool(graph.is_directed()))
+
+
+def read_adjacency_list(file: InputFile, options: GraphOptions, notes: Notes) -> EdgeListing:
+    """A line for each vertex, with its neighbours. It does not state a direction."""
+    text = file.text()
+    check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
+    lines = [line.split() for line in text.split("\n") if line.strip() and not line.startswith("#")]
+    names = [line[0] for line in lines]
+    if not names or sorted(names) != sorted({name for line in lines for name in line}):
+        raise InputError(
+            f"{file}: in an adjacency list, each vertex must head one line, and have no space in its name"
+        )
+    edges: list[Edge] = [(tail, head, {}) for tail, *heads in lines for head in heads]
+    return from_attributes(file.source, edges, options, notes, names)
 
 
 def read_network(file: InputFile, name: str, options: GraphOptions, notes: Notes) -> EdgeListing:

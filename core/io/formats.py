@@ -8,7 +8,7 @@ from maom.core.errors import InputError
 
 TABLE_FORMATS = ("xlsx", "json")
 MATRIX_FORMATS = ("npy", "npz", "mtx")
-GRAPH_FORMATS = ("dimacs", "metis", "graphml", "gexf", "gml", "pajek", "node-link")
+GRAPH_FORMATS = ("dimacs", "metis", "graphml", "gexf", "gml", "pajek", "node-link", "adjlist")
 
 _BINARY = {
     "xlsx": rb"PK\x03\x04(?!.*xl/workbook\.bin).*(xl/workbook\.xml|xl/worksheets/)",
@@ -64,12 +64,12 @@ _TEXT = {
     "DIMACS for another problem": r"^p (cnf|sp|max|min|asn) +\d+ +\d+ *$",
     "DOT": r"^[ \t]*(strict\s+)?(di)?graph\b[^\n{]*\{ *$",
     "Trivial Graph Format (TGF)": r"\A(\d+( .*)?\n)+#\n\d+ \d",
-    "an adjacency list": r"\A#.*\n# GMT .*\n#.*\n",
+    "adjlist": r"\A#.*\n# GMT .*\n#.*\n",
 }
 _SUFFIXES = {
     **{f".{name}": name for name in ("json", "mtx", "graphml", "gexf", "gml", "cats", "npy", "npz", "xlsx")},
     **{".jsonl": "json", ".ndjson": "json", ".xlsm": "xlsx", ".graph": "metis", ".metis": "metis"},
-    **{".tgf": "Trivial Graph Format (TGF)", ".adjlist": "an adjacency list", ".sif": "Cytoscape's SIF"},
+    **{".tgf": "Trivial Graph Format (TGF)", ".adjlist": "adjlist", ".sif": "Cytoscape's SIF"},
 }
 
 

@@ -122,3 +122,17 @@ def test_numbers_on_the_edges_of_a_file_are_not_skipped(read, tmp_path, attribut
 )
 def test_what_gephi_and_yed_write_is_read(read, saved, content):
     assert read(saved(content)).edges() == {("1", "2"): 1}
+
+
+def test_an_adjacency_list_is_read_if_each_vertex_heads_a_line(read, tmp_path):
+    graph = nx.Graph(["ab", "ac", "bc"])
+    graph.add_node("alone")
+    nx.write_adjlist(graph, path := tmp_path / "graph.txt")
+    assert (read(path).names, set(read(path).edges())) == (list(graph), set(graph.edges))
+    for write, other in (
+        (nx.write_multiline_adjlist, graph),
+        (nx.write_adjlist, nx.Graph([("St Ives", "Ayr")])),
+    ):
+        write(other, path)
+        with pytest.raises(InputError, match="each vertex must head one line"):
+            read(path)
