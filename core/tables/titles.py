@@ -48,6 +48,7 @@ _MEANINGS = {word.casefold(): meaning for meaning, words in _SYNONYMS.items() fo
 _OTHER_NAMES = {"coordinates": "coord", "placement": "assignment"}
 _AXES = ("x", "y", "z", "latitude", "longitude")
 _MEASURES = {"flow", "weight", "distance", "cost", "time", "quantity"}
+_PERIODS = {"hour", "day", "week", "month", "year"}
 _NAMED = {"place", "facility", "bidder", "goods", "floor"}
 _UNIT = re.compile(r"(?<=\S)\s*(\(.*|\[.*|/ ?(day|week|month|year|h|hour|shift)\b.*)", re.IGNORECASE)
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[^\W\d_][^\W\dA-Z_]*")
@@ -71,6 +72,8 @@ def meaning_of(title: str) -> str | None:
         return None
     if "of" in own[1:] and _MEANINGS.get(own[0]) in ("id", "flow"):
         return "flow"  # "Number of trips" counts something.
+    if known == ["flow", "time"] and own[0].endswith("s") and own[-1] in _PERIODS:
+        return "flow"  # "Trips a day" counts something too, but "count year" is a year.
     if {"from", "to"} <= set(known):
         return None  # The corner of a matrix.
     rest = [meaning for meaning in known if meaning not in ("from", "to")]

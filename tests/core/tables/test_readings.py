@@ -347,3 +347,8 @@ def test_a_spare_column_may_be_filled_only_in_the_middle_of_a_long_list(load, ti
     rows = "Saw,Mill,3,\n" * 10_000
     with pytest.raises(InputError, match=f"'{title}' could change what a row means"):
         load(flow=f"from,to,trips,{title}\n{rows}Mill,Saw,3,2\n{rows}")
+
+
+@pytest.mark.parametrize("title", ["trips a day", "trips_week", "Loads each month"])
+def test_a_period_after_a_count_is_its_unit(load, title):
+    assert load(flow=LIST.replace("trips", title)).flow.tolist() == FLOW
