@@ -17,7 +17,7 @@ from maom.core.tables.sheet import Row, tidy
 _KEYS_AND_COUNT = r'"?..?"?[,;|\t]"?\d[\d.,]*"?[,;|\t]*$'
 _COMMENT = re.compile(rf'(?!{_KEYS_AND_COUNT})[ "]*(?:[#%](?: |[#%]|$|\t(?=.*\S \S))|// |```|sep=.$)')
 _HASHED = re.compile(r" *[#%](\w| \d+[,;\t])")
-_RULE = re.compile(r"(?=.*[-=]{3}.*[-=]{3}|[-=]{6})[-=:|+ ]+")
+_RULE = re.compile(r"(?=.*[-=]{3}.*[-=]{3}|[-=]{6}|.*(?::-|-:))[-=:|+ ]+")
 _TRAILING_COMMENT = re.compile(r'[ \t]#[ \t]++[^\d"][^",;\t]*$')
 _ENCLOSED = re.compile(r'"[^"]*"|\([^()]*\)|\{.*\}')
 # networkx writes a tuple that names a vertex, and the dictionary of attributes, with spaces inside.

@@ -352,3 +352,9 @@ def test_a_spare_column_may_be_filled_only_in_the_middle_of_a_long_list(load, ti
 @pytest.mark.parametrize("title", ["trips a day", "trips_week", "Loads each month"])
 def test_a_period_after_a_count_is_its_unit(load, title):
     assert load(flow=LIST.replace("trips", title)).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize("rule", ["|:--|:--|--:|", "| :-: | - | -: |"])
+def test_a_markdown_rule_may_be_short(load, rule):
+    header, *rows = (f"|{line.replace(',', '|')}|" for line in LIST.split())
+    assert load(flow="\n".join([header, rule, *rows])).flow.tolist() == FLOW
