@@ -101,7 +101,9 @@ def _flattened(frame: Any) -> Any:
         names = [name or f"name {number}" for number, name in enumerate(frame.index.names, 1)]
         return amounts.reset_index(allow_duplicates=True, names=names)
     index, titles = frame_index(frame), frame.columns
-    if getattr(index, "nlevels", 1) > 1 and any(meaning_of(str(name)) for name in index.names):
+    if getattr(index, "nlevels", 1) > 1 and (
+        len(titles) == 1 or any(meaning_of(str(name)) for name in index.names)
+    ):
         return frame.reset_index(allow_duplicates=True)
     if getattr(titles, "nlevels", 1) > 1 and len({title[:-1] for title in titles}) == 1:
         return frame.set_axis(titles.get_level_values(-1), axis=1)

@@ -358,3 +358,7 @@ def test_a_period_after_a_count_is_its_unit(load, title):
 def test_a_markdown_rule_may_be_short(load, rule):
     header, *rows = (f"|{line.replace(',', '|')}|" for line in LIST.split())
     assert load(flow="\n".join([header, rule, *rows])).flow.tolist() == FLOW
+
+
+def test_one_column_under_an_index_of_pairs_is_a_list():
+    assert read_problem(flow=FRAME.stack().to_frame("trips"), distance=FLOW).flow.tolist() == FLOW
