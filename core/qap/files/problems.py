@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from maom.core.errors import InputError, Remedy
+from maom.core.graphs.files import read_edges
+from maom.core.graphs.options import GraphOptions
 from maom.core.io.contents import FilePath, InputFile, plain_name
 from maom.core.io.formats import GRAPH_FORMATS, MATRIX_FORMATS, TABLE_FORMATS, wrong_format
 from maom.core.io.options import Given
@@ -100,8 +102,21 @@ def _no_instance(file: InputFile) -> InputError:
     return InputError(
         f"{file}: one table is not a whole instance; give a flow as --flow with --distance or --coordinates, "
         "and bids with --columns bids=BIDDER,PRICE,GOODS",
-        [Remedy("a graph to colour", {"format": "graph=table"})],
+        _as_graph(file),
     )
+
+
+def _as_graph(file: InputFile) -> list[Remedy]:
+    """The option that reads it as a graph, unless that leads to a refusal that no option settles."""
+    choices, options = Choices("graph", format="table"), GraphOptions(only_zeros_matter=True)
+    try:
+        found = read_edges(file, choices, options, Notes(lambda notice: None))
+        if isinstance(found, LabelledMatrix):
+            found.square_names()
+    except InputError as error:
+        if not error.remedies:
+            return []
+    return [Remedy("a graph to colour", {"format": "graph=table"})]
 
 
 def _check_are_two(
@@ -136,7 +151,7 @@ def _sheets(
         raise InputError(
             f"{path}: needs a sheet named flow, and one named distance or coordinates; "
             f"choose among {listed(list(map(quote, titles)))} as in --sheet flow=NAME",
-            [Remedy("a graph to colour", {"format": "graph=table"})] * (len(titles) == 1),
+            _as_graph(path) if len(titles) == 1 else [],
         )
     used = {fold(title) for role in found for title in own[role]}
     unused = [quote(title) for title in titles if fold(title) not in used]

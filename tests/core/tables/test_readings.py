@@ -362,3 +362,12 @@ def test_a_markdown_rule_may_be_short(load, rule):
 
 def test_one_column_under_an_index_of_pairs_is_a_list():
     assert read_problem(flow=FRAME.stack().to_frame("trips"), distance=FLOW).flow.tolist() == FLOW
+
+
+@pytest.mark.parametrize(
+    ("text", "offers"), [(LIST, 1), ("name,x,y\nA,0.5,1\nB,2.5,\nC\n", 0), ("a\nb\nc\n", 0)]
+)
+def test_a_graph_is_offered_only_for_a_table_that_can_be_one(save, text, offers):
+    with pytest.raises(InputError, match="not a whole instance") as refusal:
+        read_problem(instance=save("table.csv", text))
+    assert len(refusal.value.remedies) == offers
