@@ -1,4 +1,4 @@
-"""networkx's graphs, its adjacency lists, and what it reads for MAOM: GraphML, GEXF, GML, Pajek and node-link JSON."""
+"""networkx's graphs and its formats: GraphML, GEXF, GML, Pajek, node-link JSON and adjacency lists."""
 
 from __future__ import annotations
 
