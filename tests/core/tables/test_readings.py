@@ -231,7 +231,7 @@ def test_a_row_from_the_hash_key_to_the_space_bar_is_no_comment(save):
     assert problem.facilities == ("t", "h", "#", "space")
 
 
-@pytest.mark.parametrize("title", ["number", "no. patients", "per day", "trips a day"])
+@pytest.mark.parametrize("title", ["number", "no. patients", "per day", "a day"])
 def test_amounts_that_are_titled_like_ids_or_times_do_not_become_1(load, title):
     text = LIST.replace("trips", title)
     with pytest.raises(InputError, match="may or may not hold the amounts") as refusal:
