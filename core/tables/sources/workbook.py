@@ -151,7 +151,8 @@ def _fill_merged(rows: list[Row], page: Any, source: str) -> None:
         for row in filter(None, map(by_line.get, lines)):
             row.cells.extend([""] * (columns.stop - len(row.cells)))
             for column in columns:
-                row.cells[column] = row.cells[column] or value
+                if (row.line, column) != (lines.start, columns.start):
+                    row.cells[column] = value
 
 
 def _cell(value: Any) -> str:

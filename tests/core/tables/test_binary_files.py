@@ -126,3 +126,11 @@ def test_a_number_in_merged_cells_is_refused(span, covered):
     book.save("plan.xlsx")
     with pytest.raises(InputError, match=f"cell {covered}: is merged"):
         read_problem(flow="plan.xlsx", distance=np.ones((3, 3)))
+
+
+def test_a_value_that_a_merged_number_hides_is_not_read():
+    book = openpyxl.load_workbook(workbook(flow=[[None, "A", "B"], ["A", 0, 5], ["B", 1, 0]]))
+    book["flow"].merged_cells.add("C2:C3")
+    book.save("plan.xlsx")
+    with pytest.raises(InputError, match="cell C3: is merged"):
+        read_problem(flow="plan.xlsx", distance=np.ones((2, 2)))
