@@ -140,14 +140,16 @@ def _amounts_or_none(block: Block, ends: Ends, table: PairTable) -> Sequence[int
 
 def possible_amounts(block: Block, taken: Sequence[int | None], table: PairTable) -> list[int]:
     spare = [at for at in block.columns if at not in taken]
-    if found := titled(block, table.amounts, spare):
-        return found
     numeric = [at for at in spare if block.holds_numbers(at) or table.are_rated(block.cells(at))]
+    # Minutes may be a distance.
+    durations = [at for at in numeric if table.needs_amounts and "time" in title_words(block.title(at))]
+    if found := titled(block, table.amounts, spare):
+        return sorted({*found, *durations})
     found = [at for at in numeric if block.meaning(at) not in _NO_AMOUNTS]
     if found or table.is_graph:
         return found
     if table.needs_amounts:
-        return [at for at in numeric if "time" in title_words(block.title(at))]  # Minutes may be a distance.
+        return durations
     # A title such as "number" or "per day" may stand over amounts, so the cells must bear it out.
     return [at for at in numeric if not _holds_serials(block, at)]
 

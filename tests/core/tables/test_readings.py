@@ -371,3 +371,10 @@ def test_a_graph_is_offered_only_for_a_table_that_can_be_one(save, text, offers)
     with pytest.raises(InputError, match="not a whole instance") as refusal:
         read_problem(instance=save("table.csv", text))
     assert len(refusal.value.remedies) == offers
+
+
+def test_a_travel_time_is_as_likely_as_a_distance(load):
+    text = "from,to,distance,travel time\nP,Q,7,2\n"
+    with pytest.raises(InputError, match="could hold the amounts") as refusal:
+        load(distance=text)
+    assert [load(distance=text, **each.options).distance.max() for each in refusal.value.remedies] == [7, 2]
