@@ -81,3 +81,16 @@ def test_a_path_may_begin_with_a_tilde(save, tmp_path, monkeypatch, notices, pat
         monkeypatch.setenv(variable, str(tmp_path))
     save(path.removeprefix("~/"), text)
     assert isinstance(maom.read(path, notify=notices.append), kind)
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        ("nodedef> name VARCHAR\na\nb\nedgedef> node1,node2\na,b\n", "GDF"),
+        (">>graph6<<Dx[\n", "graph6"),
+        ('{"directed": false, "multigraph": false, "nodes": [], "adjacency": []}', "adjacency lists in JSON"),
+    ],
+)
+def test_a_format_of_graphs_that_is_not_read_is_named(load, content, name):
+    with pytest.raises(InputError, match=f"looks like .*{name}"):
+        load(flow=content)
