@@ -146,7 +146,7 @@ def _fill_merged(rows: list[Row], page: Any, source: str) -> None:
         if right != b"A":
             if not is_number(value):
                 continue
-            value = Faulty.of("", f"is merged with the number {value}; give each cell its own")
+            value = Faulty.of("", f"is merged with the number {value}; unmerge the cells")
         check_limit(filled := filled + len(lines) * columns.stop, MOST_VALUES, "merged cells", source)
         for row in filter(None, map(by_line.get, lines)):
             row.cells.extend([""] * (columns.stop - len(row.cells)))
