@@ -94,3 +94,9 @@ def test_a_path_may_begin_with_a_tilde(save, tmp_path, monkeypatch, notices, pat
 def test_a_format_of_graphs_that_is_not_read_is_named(load, content, name):
     with pytest.raises(InputError, match=f"looks like .*{name}"):
         load(flow=content)
+
+
+def test_brackets_around_numbers_are_no_part_of_a_name(load):
+    assert load(flow="\n".join(map(str, FLOW))).flow.tolist() == FLOW
+    with pytest.raises(InputError, match="printed by R"):
+        load(flow="     [,1] [,2]\n[1,]    0    5\n[2,]    1    0\n")
