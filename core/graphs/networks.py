@@ -75,24 +75,28 @@ def _are_names(graph: Any, attribute: str) -> bool:
 def _parsed(file: InputFile, name: str) -> Any:
     import networkx as nx
 
-    if name == "graphml":
-        graph = nx.read_graphml(xml := _checked_xml(file), force_multigraph=True)
-        # networkx makes up a node for an unknown end, and merges two with one id.
-        if len(graph) != len(re.findall(rb"<(?:\w+:)?node[\s>/]", _tags(xml.getvalue()))):
-            raise InputError(f"{file}: an edge ends at no node, or two nodes have one id")
-        return graph
-    if name == "gexf":
+    if name in ("graphml", "gexf"):
         # networkx does not know this spelling of the namespace, which Gephi uses.
-        data = _checked_xml(file).getvalue().replace(b"//www.gexf.net/1.3", b"//gexf.net/1.3")
-        return nx.read_gexf(io.BytesIO(data))
+        data = _checked_xml(file).replace(b"//www.gexf.net/1.3", b"//gexf.net/1.3")
+        xml = io.BytesIO(data)
+        graph = nx.read_gexf(xml) if name == "gexf" else nx.read_graphml(xml, force_multigraph=True)
+        return _with_stated_nodes(graph, len(re.findall(rb"<(?:\w+:)?node[\s>/]", _tags(data))), file)
     text = file.text()
     if name == "node-link":
         document = parse_json(text, file.source)
-        return nx.node_link_graph(document, edges="links" if "links" in document else "edges")
+        graph = nx.node_link_graph(document, edges="links" if "links" in document else "edges")
+        return _with_stated_nodes(graph, len(document["nodes"]), file)
     check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
     if name == "pajek":
         return _pajek(text, file)
     return nx.parse_gml(text, label="id")
+
+
+def _with_stated_nodes(graph: Any, count: int, file: InputFile) -> Any:
+    """networkx makes up a node for an unknown end, and merges two with one id."""
+    if len(graph) != count:
+        raise InputError(f"{file}: an edge ends at no node, or two nodes have one id")
+    return graph
 
 
 def _pajek(text: str, file: InputFile) -> Any:
@@ -115,7 +119,7 @@ def _tags(xml: bytes) -> bytes:
     return re.sub(rb"(?s)<!--.*?(-->|\Z)", b"", xml.replace(b"\x00", b""))
 
 
-def _checked_xml(file: InputFile) -> io.BytesIO:
+def _checked_xml(file: InputFile) -> bytes:
     """networkx would expand entities, and drop all but the first graph."""
     data = file.data().lstrip()
     tags = _tags(data)
@@ -124,4 +128,4 @@ def _checked_xml(file: InputFile) -> io.BytesIO:
         raise InputError(f"{file}: its DOCTYPE can define entities; remove it")
     if len(re.findall(rb"<(?:\w+:)?graph[\s>/]", tags)) > 1:
         raise InputError(f"{file}: holds nested graphs or several; ungroup them, and give each graph a file")
-    return io.BytesIO(data)
+    return data

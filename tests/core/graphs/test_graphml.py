@@ -136,3 +136,17 @@ def test_an_adjacency_list_is_read_if_each_vertex_heads_a_line(read, tmp_path):
         write(other, path)
         with pytest.raises(InputError, match="each vertex must head one line"):
             read(path)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        '<gexf xmlns="http://gexf.net/1.3" version="1.3"><graph><nodes><node id="1"/></nodes>'
+        '<edges><edge source="1" target="2"/></edges></graph></gexf>',
+        '{"directed": false, "multigraph": false, "nodes": [{"id": "a"}, {"id": "b"}],'
+        '"links": [{"source": 0, "target": 1}]}',
+    ],
+)
+def test_no_node_is_made_up_for_an_edge(read, saved, content):
+    with pytest.raises(InputError, match="an edge ends at no node"):
+        read(saved(content))
