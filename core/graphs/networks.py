@@ -108,6 +108,9 @@ def _pajek(text: str, file: InputFile) -> Any:
     headings = re.findall(r"(?m)^\*(?!network)(\w+)", text.lower())
     if headings[1:] not in ([], ["arcs"], ["edges"], ["matrix"]):
         raise InputError(f"{file}: only one section is read after *Vertices: *Arcs, *Edges or *Matrix")
+    # It would drop such a weight.
+    if weight := re.search(r"(?m)^[ \t]*\d+[ \t]+\d+[ \t]+(-?[\d.]+,\d+)", text.rpartition("\n*")[2]):
+        raise InputError(f"{file}: the weight {quote(weight[1])} has a comma; write it as a plain number")
     graph = nx.parse_pajek(text)
     if re.findall(r"(?im)^\*vertices\s+(\d+)", text) != [str(len(graph))]:
         raise InputError(f"{file}: each vertex needs a line under *Vertices, with a label of its own")

@@ -150,3 +150,8 @@ def test_an_adjacency_list_is_read_if_each_vertex_heads_a_line(read, tmp_path):
 def test_no_node_is_made_up_for_an_edge(read, saved, content):
     with pytest.raises(InputError, match="an edge ends at no node"):
         read(saved(content))
+
+
+def test_a_weight_in_pajek_is_not_dropped(read, saved):
+    with pytest.raises(InputError, match="'2,5' has a comma"):
+        read(saved("*Vertices 2\n1 a\n2 b\n*Arcs\n1 2 2,5\n"))
