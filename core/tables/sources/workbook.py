@@ -176,7 +176,8 @@ def _value(value: Any) -> str:
 
 def _fill_in(row: Row, saved: Any, is_stale: bool) -> None:
     for column, cell in enumerate(saved[: len(row.cells)]):
-        if not isinstance(row.cells[column], Faulty):
+        # An empty one lies under a merged number, so its saved value is hidden.
+        if not (row.cells[column] and isinstance(row.cells[column], Faulty)):
             continue
         # XlsxWriter saves 0 for every formula, and openpyxl saves nothing.
         is_missing = (cell.value is None and cell.data_type != "str") or (is_stale and cell.value == 0)

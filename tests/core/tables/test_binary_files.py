@@ -129,7 +129,7 @@ def test_a_number_in_merged_cells_is_refused(span, covered):
 
 
 def test_a_value_that_a_merged_number_hides_is_not_read():
-    book = openpyxl.load_workbook(workbook(flow=[[None, "A", "B"], ["A", 0, 5], ["B", 1, 0]]))
+    book = openpyxl.load_workbook(workbook(flow=[[None, "A", "B"], ["A", 0, 5], ["B", 1, 7]]))
     book["flow"].merged_cells.add("C2:C3")
     book.save("plan.xlsx")
     with pytest.raises(InputError, match="cell C3: is merged"):
