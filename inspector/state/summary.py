@@ -37,8 +37,8 @@ class Summary:
         if isinstance(record["content"], dict) and record["performative"] in _WITH_STATE:
             known = len(self.members)
             self.members.take(record["content"], record["sender"], record["receiver"])
-            if len(self.members) > known:
-                self.activity.forget(self.members.forget_earliest_clients())
+            if len(self.members) > known and (forgotten := self.members.forget_earliest_clients()):
+                self.activity.forget(forgotten)
             try:  # noqa: SIM105 - far faster than `suppress`, on a path that every message takes
                 self._read(record["content"], record["sender"], record["time"])
             except ValidationError:
