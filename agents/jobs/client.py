@@ -182,9 +182,7 @@ class JobClient:
             async with asyncio.timeout(_STOP_SECONDS):
                 try:
                     await self.cancel(job)
-                except (
-                    Refused
-                ) as refusal:  # It may have ended by itself just now, or be waiting for the disk.
+                except Refused as refusal:  # It has just ended by itself, or waits for the disk.
                     trouble = str(refusal)
                 return await answer
         except TimeoutError:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple, TypeVar
 
 from maom.agents.fipa.errors import Refused
-from maom.agents.fipa.ontology import JobSummary
+from maom.agents.fipa.ontology import JOB_NAME, JobSummary
 from maom.agents.jobs.ownership import NotOwner
 from maom.agents.jobs.record import Record, why_unreadable
 from maom.agents.jobs.storage import CHECKPOINT, PROBLEM, RECORD, Storage
@@ -20,7 +20,7 @@ logger = logging.getLogger(__name__)
 
 ResultT = TypeVar("ResultT")
 
-_FOLDER = re.compile(r"([0-9]{6,18})-([A-Za-z0-9_-]{1,64})")
+_FOLDER = re.compile(rf"([0-9]{{6,18}})-({JOB_NAME.strip('^$')})")
 
 
 class Place(NamedTuple):

@@ -59,10 +59,7 @@ def remove(deployment: Deployment, chosen: Sequence[str], on_removed: Callable[[
     checked = list(dict.fromkeys(map(_checked_name, chosen)))
 
     async def remove_each(jobs: JobClient) -> None:
-        finished = (
-            [] if checked else [each.job for each in await jobs.summaries() if each.state == "finished"]
-        )
-        for job in checked or finished:
+        for job in checked or [each.job for each in await jobs.summaries() if each.state == "finished"]:
             await jobs.remove(job)
             on_removed(job)
 
