@@ -112,7 +112,7 @@ def _weight_key(
             ],
         )
     if len(found) > 1:
-        remedies = [Remedy(quote(key), {"weight": str(key)}) for key in found] * (options.table.is_graph)
+        remedies = [Remedy(quote(key), {"weight": str(key)}) for key in found if options.table.is_graph]
         raise InputError(
             f"{source}: each of the attributes {listed(list(map(quote, found)))} could hold the weights",
             remedies,

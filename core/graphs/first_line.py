@@ -67,9 +67,8 @@ def check_first_row(pairs: Pairs, ends: Ends) -> None:
     ):
         return
     own = [pairs.firsts[0], pairs.seconds[0]]
-    if any(np.isin(side[1:], own).any() for side in (pairs.firsts, pairs.seconds)) or first.cells[
-        -1
-    ].startswith("{"):
+    recurs = any(np.isin(side[1:], own).any() for side in (pairs.firsts, pairs.seconds))
+    if recurs or first.cells[-1].startswith("{"):
         return
     patterns = {pattern_of(row.at(at)) for row in block.rows for at in ends}
     if len(patterns) > 1 or has_known_titles(first):

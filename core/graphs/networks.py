@@ -31,8 +31,7 @@ def from_networkx(
 
 def read_adjacency_list(file: InputFile, options: GraphOptions, notes: Notes) -> EdgeListing:
     """A line for each vertex, with its neighbours. It does not state a direction."""
-    text = file.text()
-    check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
+    text = _checked_text(file)
     lines = [line.split() for line in text.split("\n") if line.strip() and not line.startswith("#")]
     names = [line[0] for line in lines]
     if not names or sorted(names) != sorted({name for line in lines for name in line}):
@@ -81,12 +80,11 @@ def _parsed(file: InputFile, name: str) -> Any:
         xml = io.BytesIO(data)
         graph = nx.read_gexf(xml) if name == "gexf" else nx.read_graphml(xml, force_multigraph=True)
         return _with_stated_nodes(graph, len(re.findall(rb"<(?:\w+:)?node[\s>/]", _tags(data))), file)
-    text = file.text()
     if name == "node-link":
-        document = parse_json(text, file.source)
+        document = parse_json(file.text(), file.source)
         graph = nx.node_link_graph(document, edges="links" if "links" in document else "edges")
         return _with_stated_nodes(graph, len(document["nodes"]), file)
-    check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
+    text = _checked_text(file)
     if name == "pajek":
         return _pajek(text, file)
     return nx.parse_gml(text, label="id")
@@ -115,6 +113,12 @@ def _pajek(text: str, file: InputFile) -> Any:
     if re.findall(r"(?im)^\*vertices\s+(\d+)", text) != [str(len(graph))]:
         raise InputError(f"{file}: each vertex needs a line under *Vertices, with a label of its own")
     return graph
+
+
+def _checked_text(file: InputFile) -> str:
+    text = file.text()
+    check_limit(len(text), 4 * MOST_VALUES, "bytes for this format", file)
+    return text
 
 
 def _tags(xml: bytes) -> bytes:
